@@ -1,0 +1,169 @@
+"""The result of a fit."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._arguments import Floats, Indices, as_floats, as_indices
+from ._state import Immutable, State, read_only, reading, stamped
+
+
+class Fit(Immutable):
+    """What the four fitting functions return.
+
+    It is immutable, and so are its arrays: copy one to change it.
+    ``numpy.asarray(fit)`` gives the values.
+
+    Attributes
+    ----------
+    values : ndarray of float64
+        The fit, in the shape and order of ``y``.
+    loss : float or ndarray
+        The weighted sum of squares; for a batch, an array over the other axes.
+    mode : int, ndarray or None
+        From `unimodal`, an index into ``y``; for a batch, an array over the other axes.
+        From `tree_unimodal`, an array whose last axis holds one vertex per tree, in the
+        order of `Forest.roots`. It is -1 where nothing was observed.
+    profile : ndarray or None
+        If it was asked for: in the shape of ``y``, the least loss of each vertex's own
+        series or tree with the mode at that vertex, and ``inf`` where that is infeasible.
+    """
+
+    __module__ = "lipreg"
+
+    values: Floats
+    loss: float | Floats
+    mode: int | Indices | None
+    profile: Floats | None
+    _on_path: bool
+    _x: Floats | None  # sorted
+    _order: Indices | None  # that sorts the values likewise
+    _visits: int  # the work that the solver counted, for the benchmarks
+
+    def __init__(self) -> None:
+        raise TypeError("a Fit is made by lipreg's fitting functions")
+
+    def predict(self, x: ArrayLike) -> Floats:
+        """Read the fit of one path: linear between the points, constant beyond them.
+
+        Parameters
+        ----------
+        x : array_like
+            Positions. A fit that was made without ``x`` has its points at 0, 1, 2, ...
+
+        Returns
+        -------
+        ndarray
+            In the shape of `x`.
+
+        Examples
+        --------
+        >>> import lipreg
+        >>> lipreg.isotonic([1, 3], x=[10, 20]).predict([0, 15, 99])
+        array([1., 2., 3.])
+        """
+        if not self._on_path or self.values.ndim != 1:
+            kind = "a batch" if self._on_path else "a forest"
+            raise ValueError(f"predict needs the fit of one path, and this is the fit of {kind}")
+        if not self.values.size:
+            raise ValueError("predict needs at least one point, and this fit is empty")
+        knots = np.arange(self.values.size, dtype=float) if self._x is None else self._x
+        values = self.values if self._order is None else self.values[self._order]
+        return interpolate(as_floats("x", x), knots, values)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is None:  # NumPy 1 knows no other
+            return np.asarray(self.values, dtype=dtype)
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        fields = {"values": self.values, "loss": self.loss, "mode": self.mode}
+        shown = (f"{name}={_brief(value)}" for name, value in fields.items() if value is not None)
+        return f"Fit({', '.join(shown)})"
+
+    def __getstate__(self) -> State:
+        return stamped(
+            values=self.values,
+            loss=self.loss,
+            mode=self.mode,
+            profile=self.profile,
+            on_path=self._on_path,
+            x=self._x,
+            order=self._order,
+        )
+
+    def __setstate__(self, state: object) -> None:
+        with reading(self, state) as fields:
+            values = read_only(as_floats("values", fields["values"]))
+            loss, mode = as_floats("loss", fields["loss"]), fields["mode"]
+            profile, x, order = fields["profile"], fields["x"], fields["order"]
+            if mode is not None:
+                mode = as_indices("mode", mode, -1, max(values.shape))
+            if profile is not None:
+                profile = read_only(as_floats("profile", profile).reshape(values.shape))
+            if x is not None:
+                x = as_floats("x", x)
+            if order is not None:
+                order = as_indices("order", order, 0, len(x)).reshape(x.shape)
+            if loss.ndim != values.ndim - 1 or (x is not None and x.size not in values.shape):
+                raise ValueError("its arrays do not match")
+            fit = new_fit(
+                values=values,
+                loss=loss if loss.ndim else float(loss),
+                mode=mode if mode is None or mode.ndim else int(mode),
+                profile=profile,
+                on_path=bool(fields["on_path"]),
+                x=x,
+                order=order,
+                visits=0,
+            )
+        vars(self).update(vars(fit))
+
+
+def new_fit(
+    *,
+    values: Floats,
+    loss: float | Floats,
+    mode: int | Indices | None,
+    profile: Floats | None,
+    on_path: bool,
+    x: Floats | None,
+    order: Indices | None,
+    visits: int,
+) -> Fit:
+    fit = Fit.__new__(Fit)
+    vars(fit).update(
+        values=values,
+        loss=read_only(loss) if isinstance(loss, np.ndarray) else loss,
+        mode=read_only(mode) if isinstance(mode, np.ndarray) else mode,
+        profile=profile,
+        _on_path=on_path,
+        _x=x,
+        _order=order,
+        _visits=visits,
+    )
+    return fit
+
+
+def interpolate(x: Floats, knots: Floats, values: Floats) -> Floats:
+    """Like `numpy.interp`, but monotone to the last bit and safe at any magnitude."""
+    after = np.searchsorted(knots, x, side="right")
+    left, right = np.maximum(after - 1, 0), np.minimum(after, len(knots) - 1)
+    a, b, start, end = values[left], values[right], knots[left], knots[right]
+    with np.errstate(all="ignore"):
+        share = np.where(
+            np.isinf(end - start),
+            (x / 2 - start / 2) / (end / 2 - start / 2),
+            np.where(end > start, (x - start) / (end - start), 0),
+        )
+        line = np.where(np.isinf(b - a), (1 - share) * a + share * b, a + share * (b - a))
+    return np.where(np.isnan(x), np.nan, line.clip(np.minimum(a, b), np.maximum(a, b)))[()]
+
+
+def _brief(value: object) -> str:
+    if not isinstance(value, np.ndarray):
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+    if value.ndim > 1 or value.size > 6:
+        return f"<array of shape {value.shape}>"
+    return f"[{', '.join(_brief(item) for item in value.tolist())}]"

@@ -1,0 +1,266 @@
+"""Rooted trees, checked and ordered once."""
+
+from typing import Any, NamedTuple, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arguments import (
+    MAX_VERTICES,
+    Floats,
+    Indices,
+    as_array,
+    as_floats,
+    as_indices,
+    as_integer,
+    check_size,
+    require,
+)
+from ._kernels.ordering import orient, post_order
+from ._state import Immutable, State, read_only, reading, stamped
+
+
+class Layout(NamedTuple):
+    """A forest in post-order, as ``problem.pxd`` describes it."""
+
+    position: Indices  # by vertex
+    order: Indices  # the vertex at each position
+    up: NDArray[np.intc]
+    size: NDArray[np.intc]
+    ends: NDArray[np.intc]  # of each tree
+
+
+class Forest(Immutable):
+    """One or more rooted trees, ready for any number of fits.
+
+    Vertices may come in any order. Checking and ordering them takes O(n).
+
+    Parameters
+    ----------
+    parent : array_like of int, shape (n,)
+        The parent of each vertex. A root's parent is -1 or itself.
+    lengths : array_like, shape (n,), optional
+        The length of the edge from each vertex to its parent, finite and >= 0. The roots'
+        entries are ignored. By default every length is 1.
+
+    Raises
+    ------
+    ValueError
+        If there is a cycle, or an index is out of range.
+
+    Examples
+    --------
+    >>> import lipreg
+    >>> forest = lipreg.Forest([2, 2, -1, 3])
+    >>> forest
+    Forest(vertices=4, trees=2)
+    >>> forest.roots
+    array([2, 3])
+    """
+
+    __module__ = "lipreg"
+
+    _parent: Indices
+    _roots: Indices
+    _layout: Layout
+    _children: Indices | None  # the child of each edge, unless edges are given by child
+    _lengths: Floats | None  # by edge
+
+    def __init__(self, parent: ArrayLike, lengths: ArrayLike | None = None) -> None:
+        self._build(parent, None, lengths)
+
+    def _build(self, given: ArrayLike, children: Indices | None, lengths: object) -> None:
+        array = as_array("parent", given)
+        if array.ndim != 1:
+            raise ValueError(f"parent must be 1-D, but its shape is {array.shape}")
+        n = len(array)
+        check_size("parent", n)
+        parent, vertices = as_indices("parent", array, -1, n), np.arange(n)
+        parent[parent == vertices] = -1
+        ordered = post_order(parent)
+        if isinstance(ordered, int):
+            raise ValueError(f"parent has a cycle through vertex {ordered}")
+        order = np.empty_like(vertices)
+        order[ordered[0]] = vertices
+        layout = Layout(ordered[0], order, *ordered[1:])
+        vars(self).update(
+            _parent=read_only(parent),
+            _roots=read_only(order[layout.ends - 1]),
+            _layout=layout,
+            _children=children,
+            _lengths=None,
+        )
+        if lengths is not None:
+            edges = self._by_edge("lengths", as_floats("lengths", lengths), 1.0)
+            require("lengths", edges, (edges >= 0) & (edges < np.inf), "must be finite and >= 0")
+            vars(self)["_lengths"] = edges
+
+    def _by_edge(self, name: str, values: Floats, at_roots: float) -> Floats:
+        """Check the shape of one value per edge, and copy it without the roots' entries."""
+        count = len(self) if self._children is None else len(self._children)
+        if values.shape != (count,):
+            unit = "vertex, for the edge to its parent" if self._children is None else "edge"
+            raise ValueError(
+                f"{name} must have one value per {unit}: shape ({count},), not {values.shape}"
+            )
+        values = values.copy()
+        if self._children is None:
+            values[self._roots] = at_roots
+        return values
+
+    def _in_order(self, by_edge: Floats) -> Floats:
+        """Give each edge's value the position of its child."""
+        if self._children is None:
+            return by_edge[self._layout.order]
+        ordered = np.zeros(len(self))
+        ordered[self._layout.position[self._children]] = by_edge
+        return ordered
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: ArrayLike,
+        lengths: ArrayLike | None = None,
+        *,
+        n: int | None = None,
+        roots: ArrayLike | None = None,
+    ) -> Self:
+        """Make a forest from undirected edges.
+
+        Parameters
+        ----------
+        edges : array_like of int, shape (m, 2)
+            The two ends of each edge. Slopes given per edge follow this order.
+        lengths : array_like, shape (m,), optional
+            The length of each edge, finite and >= 0.
+        n : int, optional
+            The number of vertices; by default one more than the highest index.
+        roots : array_like of int, optional
+            At most one vertex of each tree. Other trees are rooted at their lowest index.
+
+        Returns
+        -------
+        Forest
+
+        Examples
+        --------
+        >>> import lipreg
+        >>> lipreg.Forest.from_edges([(0, 1), (1, 2)], roots=[2]).parent
+        array([ 1,  2, -1])
+        """
+        array = as_array("edges", edges)
+        if array.shape == (0,):
+            array = array.reshape(0, 2)
+        if array.ndim != 2 or array.shape[1] != 2:
+            raise ValueError(f"edges must have the shape (m, 2), not {array.shape}")
+        check_size("edges", len(array))
+        if n is not None:
+            n = as_integer("n", n)
+            require("n", n, n >= 0, "must not be negative")
+            check_size("n", n)
+        pairs = as_indices("edges", array, 0, MAX_VERTICES if n is None else n)
+        n = int(pairs.max(initial=-1)) + 1 if n is None else n
+        chosen = as_indices("roots", [] if roots is None else roots, 0, n).ravel()
+        parent, children = orient(pairs, chosen, n)
+        if (children < 0).any():
+            _explain_tangle(pairs[children < 0], chosen, n)
+        forest = cls.__new__(cls)
+        forest._build(parent, children, lengths)
+        return forest
+
+    @classmethod
+    def from_adjacency(cls, matrix: Any, *, roots: ArrayLike | None = None) -> Self:
+        """Make a forest from a SciPy sparse matrix.
+
+        Parameters
+        ----------
+        matrix : sparse array or matrix, shape (n, n)
+            Each stored entry is an edge and gives its length, as in the output of
+            `scipy.sparse.csgraph.minimum_spanning_tree`. Edges are in row-major order.
+            An entry below the diagonal that mirrors one above it is the same edge.
+        roots : array_like of int, optional
+            As in `from_edges`.
+
+        Returns
+        -------
+        Forest
+
+        Examples
+        --------
+        >>> import lipreg
+        >>> from scipy.sparse import csr_array
+        >>> lipreg.Forest.from_adjacency(csr_array([[0, 0, 2], [0, 0, 5], [0, 0, 0]])).parent
+        array([-1,  2,  0])
+        """
+        if not hasattr(matrix, "tocsr"):
+            raise TypeError(
+                f"matrix must be a SciPy sparse matrix, not {type(matrix).__name__}; "
+                "convert it with scipy.sparse.csr_array"
+            )
+        n = matrix.shape[0]
+        if matrix.shape != (n, n):
+            raise ValueError(f"matrix must be square, but its shape is {matrix.shape}")
+        check_size("matrix", n)
+        rows = matrix.tocsr(copy=True)
+        rows.sum_duplicates()
+        entries = rows.tocoo()
+        edges = np.column_stack([entries.row, entries.col]).astype(np.int64)
+        lengths = as_floats("matrix", entries.data)
+
+        keys, mirrored = edges @ [n, 1], edges @ [1, n]
+        twin = np.searchsorted(keys, mirrored).clip(max=len(keys) - 1)
+        keep = (keys <= mirrored) | (keys[twin] != mirrored) | (lengths[twin] != lengths)
+        return cls.from_edges(edges[keep], lengths[keep], n=n, roots=roots)
+
+    @property
+    def parent(self) -> Indices:
+        """The parent of each vertex, and -1 for a root."""
+        return self._parent
+
+    @property
+    def roots(self) -> Indices:
+        """The root of each tree, ascending."""
+        return self._roots
+
+    def __len__(self) -> int:
+        return len(self._parent)
+
+    def __repr__(self) -> str:
+        return f"Forest(vertices={len(self)}, trees={len(self._roots)})"
+
+    def __getstate__(self) -> State:
+        return stamped(parent=self._parent, children=self._children, lengths=self._lengths)
+
+    def __setstate__(self, state: object) -> None:
+        with reading(self, state) as fields:
+            children = fields["children"]
+            if children is not None:
+                children = as_indices("children", children, 0, len(fields["parent"]))
+            self._build(fields["parent"], children, fields["lengths"])
+            if children is not None and not np.array_equal(
+                np.sort(children), np.flatnonzero(self._parent >= 0)
+            ):
+                raise ValueError("its edges do not match its parents")
+
+
+def _explain_tangle(edges: Indices, roots: Indices, n: int) -> NoReturn:
+    """Say why these edges, left over when all leaves were peeled, form no forest."""
+    core = edges[orient(edges, roots[:0], n)[1] < 0]
+    if not len(core):
+        root = np.intersect1d(roots, edges)[0]
+        raise ValueError(f"roots has vertex {root} and another one of the same tree")
+    pairs, counts = np.unique(np.sort(core), axis=0, return_counts=True)
+    if counts.max() > 1:
+        u, v = pairs[np.argmax(counts > 1)]
+        raise ValueError(f"edges has a repeated edge between vertex {u} and vertex {v}")
+
+    # Every vertex here has two neighbours, so a walk that never turns back meets itself.
+    steps = np.concatenate([core, core[:, ::-1]])
+    lowest, highest = np.full(n, n), np.full(n, -1)
+    np.minimum.at(lowest, steps[:, 0], steps[:, 1])
+    np.maximum.at(highest, steps[:, 0], steps[:, 1])
+    seen, before, here = np.zeros(n, bool), -1, core.min()
+    while not seen[here]:
+        seen[here] = True
+        before, here = here, highest[here] if lowest[here] == before else lowest[here]
+    raise ValueError(f"edges has a cycle through vertex {here}")

@@ -1,0 +1,1 @@
+"""Compiled solvers. Each ``.pxd`` explains its module."""

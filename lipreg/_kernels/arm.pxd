@@ -1,0 +1,34 @@
+# An Arm marches from one end of a path and leaves its messages on a shelf.
+#
+# A long path is solved by two arms that meet, with any number of workers, so the
+# arithmetic is the same whether they run in turn or in two threads.
+
+cimport cython
+
+from .march cimport Route
+from .runs cimport RunPool
+from .shelf cimport Shelf
+from .window cimport Window
+from .workspace cimport Workspace
+
+
+@cython.final
+cdef class Arm:
+    cdef Workspace space  # its own, which holds the window
+    cdef RunPool pool
+    cdef Shelf shelf
+    cdef Window* window
+
+    cdef Route route
+    cdef int count  # vertices to take in
+    cdef int legs   # message k on the shelf is the one before leg k
+
+    cdef int advance(self) except -1 nogil
+
+
+cdef int advance_both(Arm first, Arm second, bint threaded) except -1 nogil
+
+
+cdef inline int leg_start(int count, int legs, int leg) noexcept nogil:
+    """Of vertices in rising order. An arm that goes down takes the legs in reverse."""
+    return <long long>count * leg // legs

@@ -1,0 +1,79 @@
+"""AVL joins and rotations."""
+
+from .runs cimport RunPool, pair_runs, unfold_run
+from .scalars cimport RIGHT
+from .spans cimport SpanPool
+
+
+cdef inline void unfold(pool, Tree* fork, Tree* children) noexcept nogil:
+    if Tree is Run:
+        unfold_run(<RunPool>pool, fork, children)
+    else:
+        (<SpanPool>pool).unfold(fork, children)
+
+
+cdef inline int pair(pool, Tree* tree, int side, Tree* other, Tree* out) except -1 nogil:
+    cdef Tree* left = tree if side == RIGHT else other
+    cdef Tree* right = other if side == RIGHT else tree
+    if Tree is Run:
+        return pair_runs(<RunPool>pool, left, right, out)
+    else:
+        return (<SpanPool>pool).pair(left, right, out)
+
+
+cdef int rotate(pool, Tree* low, int side, Tree* tall) except -1 nogil:
+    """Put `low` beside `tall`, which is two levels taller, and rebalance into `tall`."""
+    cdef Tree child[2]
+    cdef Tree grandchild[2]
+    unfold(pool, tall, &child[0])
+    cdef Tree* inner = &child[1 - side]
+    cdef Tree* outer = &child[side]
+    if inner.height > outer.height:  # a double rotation
+        unfold(pool, inner, &grandchild[0])
+        pair(pool, &grandchild[side], side, outer, outer)
+        inner = &grandchild[1 - side]
+    pair(pool, low, side, inner, inner)
+    return pair(pool, inner, side, outer, tall)
+
+
+cdef int join(pool, Tree* tree, int side, Tree* other) except -1 nogil:
+    """Put `other` on one side of `tree`, in O(1 + the difference of their heights)."""
+    cdef Tree passed[MAX_HEIGHT]
+    cdef Tree child[2]
+    cdef Tree low = other[0]
+    cdef int depth = 0
+    if low.height > tree.height:
+        low, tree[0] = tree[0], low
+        side = 1 - side
+    while tree.height > low.height + 1:
+        unfold(pool, tree, &child[0])
+        passed[depth], tree[0] = child[1 - side], child[side]
+        depth += 1
+    pair(pool, tree, side, &low, tree)
+    while depth:
+        depth -= 1
+        if tree.height > passed[depth].height + 1:
+            rotate(pool, &passed[depth], side, tree)
+        else:
+            pair(pool, &passed[depth], side, tree, tree)
+    return 0
+
+
+cdef int pile_up(pool, Tree* pile, int count, int side, Tree* tree) except -1 nogil:
+    """Add a tree to a pile of `count`, and return the new count."""
+    while count > 1 and pile[count - 2].height <= tree.height:
+        count -= 1
+        join(pool, &pile[count - 1], side, &pile[count])
+    pile[count] = tree[0]
+    while count and pile[count - 1].height <= pile[count].height:
+        join(pool, &pile[count - 1], side, &pile[count])
+        count -= 1
+    return count + 1
+
+
+cdef int collapse(pool, Tree* pile, int count, int side) except -1 nogil:
+    """Join a whole pile into pile[0]."""
+    while count > 1:
+        count -= 1
+        join(pool, &pile[count - 1], side, &pile[count])
+    return 0

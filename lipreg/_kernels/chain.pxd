@@ -1,0 +1,62 @@
+# A Chain is an ACT held open at one point, its anchor.
+#
+# Each half is a stack of runs that lead away from the anchor, nearest on top:
+#
+#     half[LEFT].run:   0      1     2  3 |  3  2    1       0    :half[RIGHT].run
+#                    [ tree ][tree]  .  . |  .  .  [tree][  tree  ]
+#                                       anchor
+#
+# Work near the anchor touches only the tops, and work d pieces away unfolds a
+# few trees. A stack that grows long is folded again, so each operation costs
+# O(log n), amortised over the folds. Distances and heights are summed outwards
+# from the anchor: a huge piece far away cannot round off a tiny one nearby.
+#
+# Each half ends in a ray, which is a piece so wide that nothing gets past it.
+
+from .runs cimport BLOCK, MAX_HEIGHT, Run, RunPool
+
+cdef enum:
+    CHAIN_LIMIT = 48  # runs that a half may hold between operations
+    CHAIN_KEPT = 16   # runs nearest to the anchor, which a fold leaves alone
+    CHAIN_ROOM = 2 * CHAIN_LIMIT + MAX_HEIGHT + BLOCK + 4
+
+
+cdef struct Half:
+    int count
+    Run run[CHAIN_ROOM]
+
+
+cdef struct Chain:
+    Half half[2]
+
+
+cdef struct Reach:
+    # A stretch of chain, measured outwards from its near end.
+    double width
+    double height
+    double area
+
+
+cdef inline double ray_width() noexcept nogil:
+    return 2.0**140
+
+
+cdef inline bint is_endless(double width) noexcept nogil:
+    """Scaled data stay within 2**90, and finite widths sum to 2**130 at most."""
+    return width > 2.0**100
+
+
+cdef inline void extend(Reach* reach, double dx, double dy, double bulge) noexcept nogil:
+    reach.area += (reach.height + 0.5 * dy) * dx + bulge
+    reach.width += dx
+    reach.height += dy
+
+
+cdef void start_chain(Chain* chain, double slope) noexcept nogil
+cdef void copy_half(RunPool pool, const Run* run, int count, Run* out) noexcept nogil
+cdef void release_half(RunPool pool, Half* half) noexcept nogil
+cdef int push_piece(RunPool pool, Chain* chain, int side, double dx, double dy) except -1 nogil
+cdef int advance(
+    RunPool pool, Chain* chain, int side, double width, double height, Reach* reach
+) except -1 nogil
+cdef int add_chain(RunPool pool, Chain* chain, Chain* other) except -1 nogil

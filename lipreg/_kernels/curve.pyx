@@ -1,0 +1,334 @@
+"""Queries and edits of the general affine composition tree."""
+
+cimport cython
+from libc.math cimport INFINITY, NAN, fabs, isfinite
+
+from .balance cimport collapse, pile_up
+from .runs cimport MAX_HEIGHT
+from .scalars cimport RIGHT, clamp, greater
+from .spans cimport Map, ascends, joined, keeps_monotone, leeway, map_span, vertex_span
+
+import numpy as np
+
+NOT_MONOTONE = "the chain would no longer be non-decreasing"
+
+
+cdef inline double coordinate(Point point, bint axis) noexcept:
+    return point.y if axis else point.x
+
+
+cdef inline Point seen_from(Point point, bint axis) noexcept:
+    return Point(point.y, point.x) if axis else point
+
+
+cdef inline bint precedes(Point point, double value, bint axis, bint inclusive) noexcept:
+    return coordinate(point, axis) <= value if inclusive else coordinate(point, axis) < value
+
+
+cdef double interpolate(Point a, Point b, double x) noexcept:
+    if x >= b.x or x <= a.x:
+        return b.y if x >= b.x else a.y
+    cdef double share = (x / 2 - a.x / 2) / (b.x / 2 - a.x / 2)
+    if b.y - a.y == INFINITY:
+        return (1 - share) * a.y + share * b.y
+    return clamp(a.y + share * (b.y - a.y), a.y, b.y)
+
+
+cdef double extrapolate(Point a, double slope, double x) noexcept:
+    return a.y if slope == 0 or x == a.x else a.y + slope * (x - a.x)
+
+
+cdef double mapped_slope(const Map* map, double slope) noexcept:
+    """NaN if the ray would not ascend."""
+    cdef Point ray = Point(0, 1) if slope == INFINITY else Point(1, slope)
+    cdef double sign = -1 if map.reverses else 1
+    if not keeps_monotone(map, ray, ray):
+        return NAN
+    return greater(sign * (map.yx * ray.x + map.yy * ray.y), 0) / greater(
+        sign * (map.xx * ray.x + map.xy * ray.y), 0
+    )
+
+
+cdef int add_span(SpanPool pool, Pile* pile, Span span) except -1:
+    pile.count = pile_up(pool, &pile.span[0], pile.count, RIGHT, &span)
+    return 0
+
+
+def build(const double[::1] x, const double[::1] y, double left_slope, double right_slope):
+    """Make a curve of one or more vertices, which the caller has checked."""
+    cdef Curve curve = Curve.__new__(Curve)
+    cdef Pile pile
+    cdef Py_ssize_t k
+    curve.pool = SpanPool(x.shape[0])
+    pile.count = 0
+    for k in range(x.shape[0]):
+        add_span(curve.pool, &pile, vertex_span(x[k], y[k]))
+    return curve.successor(&pile, left_slope, right_slope)
+
+
+@cython.final
+cdef class Curve:
+    def __init__(self):
+        raise TypeError("curves are made by build()")
+
+    def __len__(self):
+        return self.root.count
+
+    @property
+    def visits(self):
+        """Nodes unfolded or made in this curve's pool so far."""
+        return self.pool.visits
+
+    cdef Curve successor(self, Pile* pile, double left_slope, double right_slope):
+        cdef Curve curve = Curve.__new__(Curve)
+        collapse(self.pool, &pile.span[0], pile.count, RIGHT)
+        curve.pool, curve.root = self.pool, pile.span[0]
+        curve.left_slope, curve.right_slope = left_slope, right_slope
+        cdef Outline ends = self.pool.outline(&curve.root)
+        if not (
+            isfinite(ends.first.x) and isfinite(ends.first.y)
+            and isfinite(ends.last.x) and isfinite(ends.last.y)
+        ):
+            raise ValueError("a vertex would lie beyond the range of float64")
+        if self.pool.used > 2 * <Py_ssize_t>curve.root.count + 1024:
+            curve = build(*curve.vertices(), left_slope, right_slope)
+            curve.pool.visits += self.pool.visits
+        return curve
+
+    cdef Point vertex_at(self, int rank) noexcept:
+        cdef Span child[2]
+        cdef Span span = self.root
+        while span.height:
+            self.pool.unfold(&span, child)
+            if rank < child[0].count:
+                span = child[0]
+            else:
+                span = child[1]
+                rank -= child[0].count
+        return span.map.offset
+
+    cdef int rank_of(self, double value, bint axis, bint inclusive) noexcept:
+        """The number of vertices before `value`."""
+        cdef Span child[2]
+        cdef Span span = self.root
+        cdef int rank = 0, low = 0, high = self.root.count
+        while span.height:
+            self.pool.unfold(&span, child)
+            if precedes(self.pool.outline(&child[0]).last, value, axis, inclusive):
+                rank += child[0].count
+                span = child[1]
+            else:
+                span = child[0]
+        # Outlines round differently from vertices. The vertices have the last word.
+        if precedes(span.map.offset, value, axis, inclusive):
+            low = rank = rank + 1
+            if rank == high or not precedes(self.vertex_at(rank), value, axis, inclusive):
+                return rank
+        else:
+            high = rank
+            if rank == 0 or precedes(self.vertex_at(rank - 1), value, axis, inclusive):
+                return rank
+        while low < high:
+            rank = low + (high - low) // 2
+            if precedes(self.vertex_at(rank), value, axis, inclusive):
+                low = rank + 1
+            else:
+                high = rank
+        return low
+
+    cdef double read_piece(self, int rank, double value, bint axis) noexcept:
+        """The other coordinate, on the piece that ends at the vertex `rank`."""
+        cdef double slope = self.right_slope if rank else self.left_slope
+        if 0 < rank < self.root.count:
+            return interpolate(
+                seen_from(self.vertex_at(rank - 1), axis),
+                seen_from(self.vertex_at(rank), axis),
+                value,
+            )
+        slope = 1 / slope if axis else slope
+        if slope == INFINITY:
+            return INFINITY if rank else -INFINITY
+        return extrapolate(seen_from(self.vertex_at(max(rank - 1, 0)), axis), slope, value)
+
+    cdef int cut(self, int start, int stop, Span* parts) noexcept:
+        """Cover a range of ranks by at most 2 * MAX_HEIGHT spans; return how many."""
+        cdef Span pending[MAX_HEIGHT + 2]
+        cdef Span child[2]
+        cdef int rank = 0, count = 0, top = 0
+        pending[0] = self.root
+        while rank < stop and start < stop:
+            if rank < start < rank + pending[top].count or rank + pending[top].count > stop:
+                self.pool.unfold(&pending[top], child)
+                pending[top], pending[top + 1] = child[1], child[0]
+                top += 1
+                continue
+            if rank >= start:
+                parts[count] = pending[top]
+                count += 1
+            rank += pending[top].count
+            top -= 1
+        return count
+
+    cdef int copy_range(self, Pile* pile, int start, int stop) except -1:
+        cdef Span parts[2 * MAX_HEIGHT]
+        cdef int k
+        for k in range(self.cut(start, stop, parts)):
+            add_span(self.pool, pile, parts[k])
+        return 0
+
+    cdef Outline outline_of(self, int start, int stop) noexcept:
+        cdef Span parts[2 * MAX_HEIGHT]
+        cdef int k, count = self.cut(start, stop, parts)
+        cdef Outline part, whole = self.pool.outline(&parts[0])
+        for k in range(1, count):
+            part = self.pool.outline(&parts[k])
+            whole = joined(&whole, &part)
+        return whole
+
+    def rank(self, double value, bint axis, bint inclusive):
+        return self.rank_of(value, axis, inclusive)
+
+    def vertex(self, int rank):
+        """None if there is no such vertex."""
+        if not 0 <= rank < self.root.count:
+            return None
+        cdef Point point = self.vertex_at(rank)
+        return point.x, point.y
+
+    def vertices(self):
+        cdef double[::1] x = np.empty(self.root.count), y = np.empty(self.root.count)
+        cdef Span pending[MAX_HEIGHT + 2]
+        cdef Span child[2]
+        cdef Point last = Point(-INFINITY, -INFINITY)
+        cdef int rank, top = 0
+        pending[0] = self.root
+        for rank in range(self.root.count):
+            while pending[top].height:
+                self.pool.unfold(&pending[top], child)
+                pending[top], pending[top + 1] = child[1], child[0]
+                top += 1
+            # Rounding must not make a flat or vertical piece lean backwards.
+            x[rank] = last.x = greater(pending[top].map.offset.x, last.x)
+            y[rank] = last.y = greater(pending[top].map.offset.y, last.y)
+            top -= 1
+        return x.base, y.base
+
+    def read(self, double value, bint axis):
+        """The least y at x = value, or with `axis` the least x at y = value."""
+        if value != value:
+            return value
+        return self.read_piece(self.rank_of(value, axis, False), value, axis)
+
+    def integrate(self, double a, double b):
+        """For finite a < b."""
+        cdef int start = self.rank_of(a, 0, True), stop = self.rank_of(b, 0, False)
+        cdef double first = self.read_piece(start, a, 0), last = self.read_piece(stop, b, 0)
+        if start >= stop:
+            return 0.5 * (b - a) * (first + last)
+        cdef Outline inner = self.outline_of(start, stop)
+        return inner.bulge + 0.5 * (
+            (inner.first.x - a) * (first + inner.first.y)
+            + (inner.last.x - inner.first.x) * (inner.first.y + inner.last.y)
+            + (b - inner.last.x) * (inner.last.y + last)
+        )
+
+    def insert(self, double x, double y):
+        cdef Pile pile
+        cdef Point point = Point(x, y)
+        cdef int rank = self.rank_of(x, 0, False), beyond = self.rank_of(x, 0, True)
+        if rank < beyond:  # on a vertical line, y decides
+            rank = min(max(self.rank_of(y, 1, False), rank), beyond)
+        if rank > 0 and not ascends(self.vertex_at(rank - 1), point) or (
+            rank < self.root.count and not ascends(point, self.vertex_at(rank))
+        ):
+            raise ValueError(f"cannot insert ({x}, {y}): {NOT_MONOTONE}")
+        pile.count = 0
+        self.copy_range(&pile, 0, rank)
+        add_span(self.pool, &pile, vertex_span(x, y))
+        self.copy_range(&pile, rank, self.root.count)
+        return self.successor(&pile, self.left_slope, self.right_slope)
+
+    def delete(self, double x):
+        cdef Pile pile
+        cdef int rank = self.rank_of(x, 0, False), count = self.root.count
+        cdef double after = self.vertex_at(rank).x - x if rank < count else INFINITY
+        cdef double before = x - self.vertex_at(rank - 1).x if rank else INFINITY
+        if min(before, after) > leeway(x, x):
+            raise ValueError(f"there is no vertex at x = {x}; see predecessor and successor")
+        if count == 1:
+            raise ValueError("cannot delete the last vertex")
+        rank -= before < after
+        pile.count = 0
+        self.copy_range(&pile, 0, rank)
+        self.copy_range(&pile, rank + 1, count)
+        return self.successor(&pile, self.left_slope, self.right_slope)
+
+    def transform(self, tuple entries, int start, int stop, bint left_ray, bint right_ray):
+        """Map a range of ranks, and the rays named, by (xx, xy, yx, yy, dx, dy)."""
+        cdef Map map = Map(entries[0], entries[1], entries[2], entries[3], Point(0, 0), False)
+        cdef Outline outline
+        cdef Pile pile
+        cdef Span middle
+        cdef double left = self.left_slope, right = self.right_slope
+        map.offset = Point(entries[4], entries[5])
+        if not 0 <= start < stop <= self.root.count:
+            return self
+        if left_ray and right_ray and mapped_slope(&map, left) != mapped_slope(&map, left):
+            map.reverses = True
+        if left_ray:
+            left = mapped_slope(&map, left)
+        if right_ray:
+            right = mapped_slope(&map, right)
+
+        pile.count = 0
+        self.copy_range(&pile, start, stop)
+        collapse(self.pool, &pile.span[0], pile.count, RIGHT)
+        middle = pile.span[0]
+        outline = self.pool.outline(&middle)
+        if left != left or right != right or (
+            middle.height and not keeps_monotone(&map, outline.flattest, outline.steepest)
+        ):
+            raise ValueError(f"cannot apply this matrix: {NOT_MONOTONE}")
+        map_span(&middle, &map)
+        outline = self.pool.outline(&middle)
+        if start > 0 and not ascends(self.vertex_at(start - 1), outline.first) or (
+            stop < self.root.count and not ascends(outline.last, self.vertex_at(stop))
+        ):
+            raise ValueError(f"cannot move these vertices past their neighbours: {NOT_MONOTONE}")
+
+        pile.count = 0
+        self.copy_range(&pile, 0, start)
+        add_span(self.pool, &pile, middle)
+        self.copy_range(&pile, stop, self.root.count)
+        if map.reverses:
+            left, right = right, left
+        return self.successor(&pile, left, right)
+
+    def check(self):
+        """Assert the invariants of every node, in O(n), and return the height."""
+        cdef Span child[2]
+        cdef Span span
+        cdef Outline left, right, stored, fresh
+        pending = [self.root]
+        while pending:
+            span = pending.pop()
+            if span.height == 0:
+                assert span.count == 1, "leaf count"
+                continue
+            assert 0 <= span.node < self.pool.used, "link"
+            self.pool.unfold(&span, child)
+            assert abs(child[0].height - child[1].height) <= 1, "balance"
+            assert span.height == 1 + max(child[0].height, child[1].height), "height"
+            assert span.count == child[0].count + child[1].count, "count"
+            left, right = self.pool.outline(&child[0]), self.pool.outline(&child[1])
+            stored, fresh = self.pool.outline(&span), joined(&left, &right)
+            size = 1 + max(
+                fabs(fresh.first.x), fabs(fresh.first.y), fabs(fresh.last.x), fabs(fresh.last.y)
+            )
+            assert left.last.x - right.first.x < 1e-9 * size, "order in x"
+            assert left.last.y - right.first.y < 1e-9 * size, "order in y"
+            assert fabs(stored.first.y - fresh.first.y) < 1e-9 * size, "first"
+            assert fabs(stored.last.x - fresh.last.x) < 1e-9 * size, "last"
+            assert fabs(stored.bulge - fresh.bulge) < 1e-9 * size * size, "bulge"
+            pending += [child[0], child[1]]
+        return self.root.height

@@ -1,0 +1,265 @@
+"""From a batch in normal form to its fits: the one way into the solvers.
+
+A batch has rows, and each row is one path or several trees. Every such part is
+scaled, checked, solved and restored in turn, on one thread's reused memory.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+
+from .arm cimport Arm
+from .bounds cimport NO_CONFLICT, enforce, find_conflict, find_modes
+from .gaps cimport fill_gaps
+from .path cimport NO_MODE, fit_path
+from .path_modes cimport search_path
+from .pooling cimport pool_isotonic, pool_unimodal, pooling_sign
+from .problem cimport Column, Interval, Problem, parent_of, step_at, turned
+from .runs cimport RunPool
+from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
+from .shelf cimport Shelf
+from .tree cimport fit_tree
+from .tree_modes cimport search_tree
+from .workspace cimport Workspace, spend, take_doubles
+
+
+class Unsolvable(Exception):
+    """Its args are the reason, the row, and a vertex of that row in the batch's order."""
+
+
+cdef struct Table:
+    # A number, a row that all share, or one row each.
+    Column column
+    Py_ssize_t row_stride
+
+
+cdef struct Part:
+    Py_ssize_t row
+    Py_ssize_t start  # its first vertex within the row
+    Problem given
+    double* values
+    double* profile   # or NULL
+    Py_ssize_t* mode  # within the part; or NULL
+
+
+cdef int read_table(source, double* number, Table* table) except -1:
+    cdef const double[:, ::1] array
+    if isinstance(source, float):
+        number[0] = source
+        table[0] = Table(Column(number, 0), 0)
+    else:
+        array = source
+        table.column = Column(&array[0, 0], 1)
+        table.row_stride = array.shape[1] if array.shape[0] > 1 else 0
+    return 0
+
+
+cdef inline Column column_of(Table table, const Part* part) noexcept nogil:
+    table.column.data += part.row * table.row_stride + part.start * table.column.stride
+    return table.column
+
+
+cdef int fail(str reason, const Part* part, int vertex) except -1 nogil:
+    with gil:
+        raise Unsolvable(reason, part.row, part.start + vertex)
+
+
+cdef int reroot(Workspace space, Problem* problem, int mode) except -1 nogil:
+    """Turn the edges between the root and the mode round."""
+    cdef int v, n = problem.n
+    cdef double* least = take_doubles(space, 2 * <size_t>n)
+    cdef double* most = least + n
+    cdef Interval step
+    for v in range(n - 1):
+        step = step_at(problem, v)
+        if v == mode:
+            step, mode = turned(step), parent_of(problem, v)
+        least[v], most[v] = step.low, step.high
+    problem.least, problem.most = Column(least, 1), Column(most, 1)
+    return 0
+
+
+@cython.final
+cdef class Driver:
+    """Solves parts of a ``Batch`` into a ``Solution``, on one thread."""
+
+    cdef object batch  # keeps the tables alive
+    cdef const double[:, ::1] y
+    cdef Table weight, least, most, floor, ceiling
+    cdef double numbers[5]
+    cdef const double[::1] x
+    cdef const int[::1] up, size, ends
+    cdef bint on_path, bounded, omit_nan, interpolate, positioned
+    cdef bint unimodal, searching, profiling, threaded
+
+    cdef double[:, ::1] values, losses, profile
+    cdef Py_ssize_t[:, ::1] modes
+
+    cdef Workspace space
+    cdef Arm rising, falling
+    cdef Shelf shelf
+
+    def __cinit__(self, batch, solution, bint threaded=False, stop=None):
+        self.batch, self.y, self.threaded = batch, batch.y, threaded
+        read_table(batch.weights, &self.numbers[0], &self.weight)
+        read_table(batch.least, &self.numbers[1], &self.least)
+        read_table(batch.most, &self.numbers[2], &self.most)
+        read_table(batch.floor, &self.numbers[3], &self.floor)
+        read_table(batch.ceiling, &self.numbers[4], &self.ceiling)
+        self.bounded = (
+            self.floor.column.stride or self.ceiling.column.stride
+            or self.numbers[3] > -INFINITY or self.numbers[4] < INFINITY
+        )
+        self.omit_nan, self.interpolate = batch.omit_nan, batch.interpolate
+        self.positioned = batch.x is not None
+        if self.positioned:
+            self.x = batch.x
+
+        self.values, self.losses = solution.values, solution.losses
+        self.unimodal, self.profiling = solution.modes is not None, solution.profile is not None
+        self.searching = self.unimodal and batch.modes is None
+        if self.unimodal:
+            self.modes = solution.modes
+        if self.profiling:
+            self.profile = solution.profile
+
+        cdef Py_ssize_t n = self.y.shape[1]
+        self.space = Workspace(stop)
+        self.on_path = batch.layout is None
+        if self.on_path:
+            self.rising = Arm(n if self.unimodal else n // 2, stop)
+            self.falling = Arm(n if self.unimodal else n // 2, stop)
+        else:
+            self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
+            self.shelf = Shelf(RunPool(self.space, n))
+
+    def solve(self, Py_ssize_t first, Py_ssize_t stop):
+        """Solve a range of parts, counted row by row, and return the visits made."""
+        with nogil:
+            self.solve_range(first, stop)
+        if self.on_path:
+            return self.space.visits + self.rising.space.visits + self.falling.space.visits
+        return self.space.visits
+
+    cdef int solve_range(self, Py_ssize_t first, Py_ssize_t stop) except -1 nogil:
+        cdef Py_ssize_t index, tree, trees = self.losses.shape[1]
+        cdef Part part
+        cdef Problem* given = &part.given
+        for index in range(first, stop):
+            part.row, tree = index // trees, index % trees
+            if self.on_path:
+                part.start, given.n, given.up, given.size = 0, self.y.shape[1], NULL, NULL
+            else:
+                part.start = self.ends[tree - 1] if tree else 0
+                given.n = self.ends[tree] - part.start
+                given.up, given.size = &self.up[part.start], &self.size[part.start]
+            given.y = &self.y[part.row, part.start]
+            given.weight = column_of(self.weight, &part)
+            given.least, given.most = column_of(self.least, &part), column_of(self.most, &part)
+            given.floor = column_of(self.floor, &part)
+            given.ceiling = column_of(self.ceiling, &part)
+            given.bounded = self.bounded
+            part.values = &self.values[part.row, part.start]
+            part.profile = &self.profile[part.row, part.start] if self.profiling else NULL
+            part.mode = &self.modes[part.row, tree] if self.unimodal else NULL
+            self.space.taken = 0
+            self.solve_part(&part, &self.losses[part.row, tree])
+            spend(self.space, 1 + given.n // 16)
+        return 0
+
+    cdef int solve_part(self, Part* part, double* loss) except -1 nogil:
+        cdef Problem scaled
+        cdef Units units
+        cdef char* feasible = NULL
+        cdef int v, n = part.given.n
+        cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
+        cdef int verdict = scale(self.space, &part.given, self.omit_nan, &scaled, &units)
+        if verdict == NOT_FINITE:
+            fail("not finite", part, 0)
+        if verdict != FINE:
+            return self.leave_blank(part, loss)
+
+        if self.bounded and (self.searching or self.profiling):
+            feasible = <char*>self.space.take(n)
+            if not find_modes(self.space, &part.given, feasible) and self.searching:
+                v = find_conflict(self.space, &part.given)
+                fail("no mode", part, n - 1 if v == NO_CONFLICT else v)
+        if self.bounded and not self.searching:
+            if mode != NO_MODE:
+                reroot(self.space, &part.given, mode)
+            v = find_conflict(self.space, &part.given)
+            if v != NO_CONFLICT:
+                fail("infeasible", part, v)
+            if feasible != NULL:
+                feasible[mode] = True
+        if self.profiling:
+            for v in range(n):
+                part.profile[v] = INFINITY
+
+        if self.on_path:
+            mode = self.solve_path(part, &scaled, feasible, mode)
+        else:
+            mode = self.solve_tree(part, &scaled, feasible, mode)
+
+        if not restore(&units, part.values, n):
+            fail("overflow", part, 0)
+        if self.bounded:
+            if self.searching:
+                reroot(self.space, &part.given, mode)
+            enforce(self.space, &part.given, part.values)
+        if self.profiling:
+            restore_losses(&units, part.profile, n)
+        if self.unimodal:
+            part.mode[0] = mode
+        loss[0] = loss_of(&part.given, scaled.gaps, part.values)
+        return 0
+
+    cdef int leave_blank(self, Part* part, double* loss) except -1 nogil:
+        cdef int v
+        if not self.omit_nan:
+            fail("unobserved", part, part.given.n - 1)
+        for v in range(part.given.n):
+            part.values[v] = NAN
+            if self.profiling:
+                part.profile[v] = 0
+        if self.unimodal:
+            part.mode[0] = NO_MODE
+        loss[0] = 0
+        return 0
+
+    cdef int solve_path(
+        self, Part* part, const Problem* problem, const char* feasible, int mode
+    ) except -2 nogil:
+        cdef int found, sign = pooling_sign(problem)
+        if sign and not self.unimodal:
+            pool_isotonic(self.space, problem, sign, part.values)
+        elif sign and self.searching and not self.profiling:
+            mode = pool_unimodal(self.space, problem, sign, part.values)
+        else:
+            if self.searching or self.profiling:
+                found = search_path(
+                    self.space, self.rising, self.falling, problem, feasible, self.threaded,
+                    part.values, part.profile,
+                )
+            if self.searching:
+                mode = found
+            else:
+                fit_path(self.rising, self.falling, problem, mode, self.threaded, part.values)
+        if problem.gaps and self.interpolate and not self.bounded:
+            mode = fill_gaps(
+                problem, &self.x[0] if self.positioned else NULL, mode, self.searching, part.values
+            )
+        return mode
+
+    cdef int solve_tree(
+        self, Part* part, Problem* problem, const char* feasible, int mode
+    ) except -2 nogil:
+        cdef int found, taken = self.space.taken
+        if self.searching or self.profiling:
+            found = search_tree(self.shelf, problem, feasible, part.profile)
+            self.space.taken = taken
+            if self.searching:
+                mode = found
+        if self.unimodal:
+            reroot(self.space, problem, mode)
+        fit_tree(self.shelf.pool, problem, part.values)
+        return mode

@@ -1,0 +1,72 @@
+kernels = [
+  # The affine composition tree
+  'balance',
+  'runs',
+  'folding',
+  'chain',
+  'spans',
+  'curve',
+  'sums',
+  # Messages
+  'message',
+  'descent',
+  'shelf',
+  # Paths
+  'window',
+  'march',
+  'arm',
+  'path',
+  'path_modes',
+  'pooling',
+  'gaps',
+  # Trees
+  'ordering',
+  'heaps',
+  'tree',
+  'tree_modes',
+  # Round the solvers
+  'workspace',
+  'scaling',
+  'bounds',
+  'driver',
+]
+
+checks = get_option('checks') ? 'True' : 'False'
+cython_args = [
+  '-Xlanguage_level=3',
+  '-Xboundscheck=' + checks,
+  '-Xinitializedcheck=' + checks,
+  '-Xwraparound=False',
+  '-Xcdivision=True',
+  '-Xcpow=True',
+  '-Xauto_pickle=False',
+  '-Xautotestdict=False',
+]
+c_args = []
+if get_option('linetrace')
+  cython_args += '-Xlinetrace=True'
+  c_args += '-DCYTHON_TRACE_NOGIL=1'
+endif
+
+# The memoryview code is compiled once, not into every module.
+memoryviews = custom_target(
+  output: '_cyutility.c',
+  command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
+)
+py.extension_module('_cyutility', memoryviews, subdir: 'lipreg/_kernels', install: true)
+
+foreach name : kernels
+  py.extension_module(
+    name,
+    name + '.pyx',
+    name == 'march' ? 'skip.c' : [],
+    cython_args: cython_args + '--shared=lipreg._kernels._cyutility',
+    c_args: c_args,
+    dependencies: cc.find_library('m', required: false),
+    subdir: 'lipreg/_kernels',
+    install: true,
+  )
+  py.install_sources(name + '.pyi', subdir: 'lipreg/_kernels')
+endforeach
+
+py.install_sources('__init__.py', '_cyutility.pyi', 'threads.py', subdir: 'lipreg/_kernels')

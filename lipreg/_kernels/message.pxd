@@ -1,0 +1,40 @@
+# A Message is the least loss of part of the graph, as a function of the value of
+# one vertex. It is convex, and is kept as its minimum and its derivative F:
+#
+#     least loss at s  =  loss + 2 * (integral of F from zero to s)
+#
+# F is the sum of `count` chains, all anchored at the minimiser `zero`, with height 0
+# there. One chain is the paper's ACT, and several are its tree set.
+#
+# Value bounds give the function a domain. What the chains say beyond it is stale
+# but still monotone, and no minimiser is ever taken from there.
+
+from .chain cimport Chain
+from .problem cimport Interval, Problem
+from .runs cimport RunPool
+
+cdef enum:
+    MAX_MEMBERS = 36  # chains in a tree set: one for each halving of 2**31, and spares
+
+
+cdef struct Minimum:
+    double zero
+    double loss
+    Interval domain
+
+
+cdef struct Message:
+    Minimum least
+    int count
+    Chain* chain  # the caller's memory, with room for whatever is adjoined
+
+
+cdef void start_message(Message* message, double zero) noexcept nogil
+cdef void copy_message(RunPool pool, const Message* message, Message* out) noexcept nogil
+cdef void release_message(RunPool pool, Message* message) noexcept nogil
+
+# The three steps of every solver. `merge` and `adjoin` use `other` up.
+cdef int add_vertex(RunPool pool, Message* message, const Problem* problem, int v) except -1 nogil
+cdef int cross_edge(RunPool pool, Message* message, Interval step) except -1 nogil
+cdef int merge(RunPool pool, Message* message, Message* other) except -1 nogil
+cdef int adjoin(RunPool pool, Message* message, Message* other) except -1 nogil

@@ -1,0 +1,118 @@
+"""Fits with no slope bound: pooling adjacent violators, and Stout's prefix method."""
+
+from libc.math cimport INFINITY
+
+from .problem cimport Interval, at, step_at
+from .workspace cimport spend, take_doubles
+
+
+cdef struct Pools:
+    # A stack. The means are stacked in the output, which has room behind the march.
+    double* weight
+    int* first
+
+
+cdef int pooling_sign(const Problem* problem) noexcept nogil:
+    """1 if the edges ask for a rise, -1 for a fall, 0 if pooling does not apply."""
+    cdef bint rising = True, falling = True
+    cdef bint constant = problem.least.stride == problem.most.stride == 0
+    cdef Interval step
+    cdef int edge
+    if problem.bounded or problem.gaps:
+        return 0
+    for edge in range(1 if constant else problem.n - 1):
+        step = step_at(problem, edge)
+        rising &= step.low == 0 and (step.high == 0 or step.high == INFINITY)
+        falling &= step.high == 0 and (step.low == 0 or step.low == -INFINITY)
+        if not (rising or falling):
+            return 0
+    return 1 if rising else -1
+
+
+cdef inline bint is_tie(const Problem* problem, int edge) noexcept nogil:
+    return at(problem.least, edge) == at(problem.most, edge)
+
+
+cdef inline int pool(
+    Workspace space, const Problem* problem, Pools pools, double sign, int start,
+    int direction, int count, double* values, double* losses,
+) except -1 nogil:
+    """Fit `count` vertices from `start` on. With `losses`, only find those of all prefixes."""
+    cdef double mean, weight, other, other_weight, share, loss = 0
+    cdef int first, v = start, end = start + direction * count, depth = 0
+    cdef int back = direction > 0  # the edge into v is v - back
+    cdef double* means = values + start
+    cdef bint ties = problem.least.stride or problem.most.stride or is_tie(problem, 0)
+    while v != end:
+        first, mean, weight = v, sign * problem.y[v], at(problem.weight, v)
+        v += direction
+        while True:
+            if ties and v != end and is_tie(problem, v - back):
+                other, other_weight = sign * problem.y[v], at(problem.weight, v)
+                v += direction
+            elif depth and means[direction * (depth - 1)] > mean:
+                depth -= 1
+                other, other_weight = means[direction * depth], pools.weight[depth]
+                first = pools.first[depth]
+            else:
+                break
+            share = other_weight / (weight + other_weight)
+            if losses != NULL:
+                loss += weight * share * (other - mean) ** 2
+            mean += share * (other - mean)
+            weight += other_weight
+        means[direction * depth], pools.weight[depth], pools.first[depth] = mean, weight, first
+        depth += 1
+        if losses != NULL:
+            losses[v - direction] = loss
+        if v & 0xFFFF == 0:
+            spend(space, 0x10000)
+
+    while depth and losses == NULL:
+        depth -= 1
+        mean, first = sign * means[direction * depth], pools.first[depth]
+        while v != first:
+            v -= direction
+            values[v] = mean
+    return 0
+
+
+cdef inline int take_pools(Workspace space, int n, Pools* pools) except -1 nogil:
+    pools.weight = take_doubles(space, n)
+    pools.first = <int*>space.take(n * sizeof(int))
+    return 0
+
+
+cdef int pool_isotonic(
+    Workspace space, const Problem* problem, int sign, double* values
+) except -1 nogil:
+    cdef Pools pools
+    take_pools(space, problem.n, &pools)
+    return pool(space, problem, pools, sign, 0, 1, problem.n, values, NULL)
+
+
+cdef int pool_unimodal(
+    Workspace space, const Problem* problem, int sign, double* values
+) except -1 nogil:
+    """Join the best rising prefix to the falling rest, and return the mode."""
+    cdef Pools pools
+    cdef int v, n = problem.n, split = n
+    cdef double* before = take_doubles(space, n)
+    cdef double* after = take_doubles(space, n)
+    take_pools(space, n, &pools)
+    pool(space, problem, pools, sign, 0, 1, n, values, before)
+    pool(space, problem, pools, sign, n - 1, -1, n, values, after)
+
+    cdef double best = before[n - 1]
+    for v in range(n - 1, -1, -1):
+        if v == 0 or not is_tie(problem, v - 1):
+            if (before[v - 1] if v else 0) + after[v] <= best:
+                split, best = v, (before[v - 1] if v else 0) + after[v]
+    pool(space, problem, pools, sign, 0, 1, split, values, NULL)
+    pool(space, problem, pools, sign, n - 1, -1, n - split, values, NULL)
+
+    if split == n or (split and sign * values[split - 1] >= sign * values[split]):
+        split -= 1
+    while split and values[split - 1] == values[split]:
+        split -= 1
+    return split

@@ -1,0 +1,79 @@
+# The normal form: one series or one tree, with every option already folded in.
+#
+#     minimise    sum of weight[v] * (s[v] - y[v])**2
+#     subject to  least[v] <= s[parent(v)] - s[v] <= most[v]    for v < n - 1
+#                 floor[v] <= s[v] <= ceiling[v]
+#
+# Vertices are in post-order, so a subtree is the size[v] vertices that end at v,
+# and the largest child's subtree comes first. On a path, parent(v) = v + 1.
+# An edge has the index of its child. Moving the mode from the root to another
+# vertex turns the edges between the two round.
+
+from libc.math cimport INFINITY
+
+from .scalars cimport clamp, greater, lesser
+
+
+cdef struct Column:
+    const double* data
+    Py_ssize_t stride  # 1, or 0 for a constant
+
+
+cdef struct Interval:
+    double low
+    double high
+
+
+cdef struct Problem:
+    int n
+    const double* y
+    Column weight
+    Column least, most
+    Column floor, ceiling
+    bint bounded     # there are value bounds
+    bint gaps        # some weights are 0
+    const int* up    # parent(v) - v, or NULL on a path
+    const int* size
+
+
+cdef inline double at(Column column, Py_ssize_t index) noexcept nogil:
+    return column.data[index * column.stride]
+
+
+cdef inline int parent_of(const Problem* problem, int v) noexcept nogil:
+    return v + 1 if problem.up == NULL else v + problem.up[v]
+
+
+cdef inline Interval step_at(const Problem* problem, int edge) noexcept nogil:
+    return Interval(at(problem.least, edge), at(problem.most, edge))
+
+
+cdef inline Interval bounds_at(const Problem* problem, int v) noexcept nogil:
+    return Interval(at(problem.floor, v), at(problem.ceiling, v))
+
+
+cdef inline Interval everything() noexcept nogil:
+    return Interval(-INFINITY, INFINITY)
+
+
+cdef inline Interval turned(Interval step) noexcept nogil:
+    return Interval(-step.high, -step.low)
+
+
+cdef inline double flattest(Interval step) noexcept nogil:
+    return clamp(0, step.low, step.high)
+
+
+cdef inline Interval shifted(Interval values, Interval step) noexcept nogil:
+    return Interval(values.low + step.low, values.high + step.high)
+
+
+cdef inline Interval overlap(Interval a, Interval b) noexcept nogil:
+    """Never empty: feasibility is judged elsewhere, with room for rounding."""
+    cdef double high = lesser(a.high, b.high)
+    return Interval(lesser(greater(a.low, b.low), high), high)
+
+
+cdef inline double follow(double zero, double above, Interval step) noexcept nogil:
+    """Back-substitution: the value nearest to `zero` from which `above` is reached."""
+    return clamp(zero, above - step.high, above - step.low)

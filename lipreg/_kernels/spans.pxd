@@ -1,0 +1,66 @@
+# The ACT's general node, for chains under any affine map.
+#
+# As in the paper, no vertex stores its position. A Span stands for consecutive
+# vertices and carries a map that is still to be applied to everything inside:
+#
+#     height 0     one vertex: the image of the origin
+#     height > 0   a fork: nodes[node], whose children and outline are not yet mapped
+#
+# Nodes never change and the pool only grows. So a copy of a chain shares the pool,
+# and an edit that fails leaves the old root as it was.
+
+cimport cython
+
+
+cdef struct Point:
+    double x
+    double y
+
+
+cdef struct Map:
+    double xx, xy, yx, yy  # the matrix, by rows
+    Point offset
+    bint reverses          # it turns the chain round: the last vertex comes first
+
+
+cdef struct Span:
+    Map map
+    int node
+    int height
+    int count      # of vertices
+
+
+cdef struct Outline:
+    # All that a query needs to know about a span that it does not enter.
+    Point first
+    Point last
+    double bulge    # area from the chord up to the chain
+    Point flattest  # directions of the extreme pieces, each given the benefit of
+    Point steepest  # its rounding; they tell in O(1) whether a map keeps it monotone
+
+
+cdef struct Fork:
+    Span left
+    Span right
+    Outline outline
+
+
+@cython.final
+cdef class SpanPool:
+    cdef Fork[::1] nodes
+    cdef object memory  # owns `nodes`
+    cdef Py_ssize_t used
+    cdef long long visits
+
+    cdef int reserve(self, Py_ssize_t count) except -1
+    cdef void unfold(self, const Span* fork, Span* children) noexcept nogil
+    cdef int pair(self, const Span* left, const Span* right, Span* out) except -1 nogil
+    cdef Outline outline(self, const Span* span) noexcept nogil
+
+
+cdef Span vertex_span(double x, double y) noexcept nogil
+cdef void map_span(Span* span, const Map* outer) noexcept nogil
+cdef Outline joined(const Outline* left, const Outline* right) noexcept nogil
+cdef bint keeps_monotone(const Map* map, Point flattest, Point steepest) noexcept nogil
+cdef bint ascends(Point a, Point b) noexcept nogil
+cdef double leeway(double a, double b) noexcept nogil

@@ -1,0 +1,27 @@
+# Isotonic regression on a rooted tree, in O(n log n).
+#
+# Messages go up in post-order. The largest child comes first, so at most log2(n)
+# of them wait at any time, and merging the smaller into them takes O(n log n) in all.
+
+from .chain cimport Chain
+from .message cimport Message
+from .problem cimport Problem
+from .runs cimport RunPool
+from .workspace cimport Workspace
+
+
+cdef Chain* take_chains(Workspace space, int n) except NULL nogil
+cdef int gather(
+    RunPool pool, const Problem* problem, int root, Chain* chains, double* zeros,
+    double* losses, Message* out,
+) except -1 nogil
+cdef int fit_tree(RunPool pool, const Problem* problem, double* values) except -1 nogil
+
+
+cdef inline int levels(int n) noexcept nogil:
+    """A bound on the light edges above any of n vertices, plus one."""
+    cdef int count = 1
+    while n > 1:
+        n >>= 1
+        count += 1
+    return count

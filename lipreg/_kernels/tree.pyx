@@ -1,0 +1,52 @@
+"""Isotonic regression on a rooted tree."""
+
+from .heaps cimport zeros_by_heaps
+from .message cimport MAX_MEMBERS, add_vertex, cross_edge, merge, start_message
+from .problem cimport follow, step_at
+
+
+cdef Chain* take_chains(Workspace space, int n) except NULL nogil:
+    """Room for `gather`."""
+    return <Chain*>space.take(levels(n) * sizeof(Chain))
+
+
+cdef int gather(
+    RunPool pool, const Problem* problem, int root, Chain* chains, double* zeros,
+    double* losses, Message* out,
+) except -1 nogil:
+    """Make the message of a subtree at its root, in chains[0].
+
+    Each vertex's minimiser and least loss go into `zeros` and `losses`, unless NULL.
+    """
+    cdef Message waiting[MAX_MEMBERS]
+    cdef int bound_for[MAX_MEMBERS]
+    cdef int v, top = -1
+    for v in range(root - problem.size[root] + 1, root + 1):
+        if problem.size[v] == 1:
+            top += 1
+            waiting[top].chain = chains + top
+            start_message(&waiting[top], problem.y[v])
+        add_vertex(pool, &waiting[top], problem, v)
+        if zeros != NULL:
+            zeros[v] = waiting[top].least.zero
+        if losses != NULL:
+            losses[v] = waiting[top].least.loss
+        if v != root:
+            cross_edge(pool, &waiting[top], step_at(problem, v))
+            bound_for[top] = v + problem.up[v]
+            if top and bound_for[top - 1] == bound_for[top]:
+                merge(pool, &waiting[top - 1], &waiting[top])
+                top -= 1
+    out[0] = waiting[0]
+    return 0
+
+
+cdef int fit_tree(RunPool pool, const Problem* problem, double* values) except -1 nogil:
+    cdef Message message
+    cdef int v, root = problem.n - 1
+    if problem.bounded or not zeros_by_heaps(pool.space, problem, values):
+        pool.clear()
+        gather(pool, problem, root, take_chains(pool.space, problem.n), values, NULL, &message)
+    for v in range(root - 1, -1, -1):
+        values[v] = follow(values[v], values[v + problem.up[v]], step_at(problem, v))
+    return 0

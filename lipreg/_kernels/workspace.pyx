@@ -1,0 +1,52 @@
+"""Scratch memory and interruption for one thread."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.time cimport CLOCKS_PER_SEC, clock
+
+import numpy as np
+
+cdef long long POLL_VISITS = 1 << 16
+
+
+class Stopped(Exception):
+    """Another thread of the same call has failed or was interrupted."""
+
+
+@cython.final
+cdef class Workspace:
+    def __cinit__(self, stop=None):
+        self.stop = stop
+        self.arrays = {}
+        self.next_poll = POLL_VISITS
+
+    cdef void* take(self, size_t size) except NULL nogil:
+        """Return `size` bytes, not cleared."""
+        if self.taken == SCRATCH_SLOTS or self.capacity[self.taken] <= size:
+            with gil:
+                self.allocate(size + 1)
+        self.taken += 1
+        return self.address[self.taken - 1]
+
+    cdef int allocate(self, size_t size) except -1:
+        if self.taken == SCRATCH_SLOTS:
+            raise RuntimeError("lipreg ran out of scratch slots; please report this")
+        cdef unsigned char[::1] array = np.empty(size, np.uint8)
+        self.arrays[self.taken] = array.base
+        self.address[self.taken] = &array[0]
+        self.capacity[self.taken] = size
+        return 0
+
+    cdef int poll(self) except -1 nogil:
+        # A busy Python thread makes us wait 5 ms for the GIL, so ask for it rarely.
+        cdef clock_t now = clock()
+        self.next_poll = self.visits + POLL_VISITS
+        if self.last_poll == 0 or now < self.last_poll:
+            self.last_poll = now
+        elif now - self.last_poll > CLOCKS_PER_SEC // 10:
+            self.last_poll = now
+            with gil:
+                PyErr_CheckSignals()
+                if self.stop is not None and self.stop.is_set():
+                    raise Stopped
+        return 0

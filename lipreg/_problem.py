@@ -1,0 +1,198 @@
+"""From arguments to the normal form that all four functions share."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arguments import Floats, Indices, as_array, as_floats, as_indices, as_integer, check_size, require
+from ._errors import InfeasibleError
+from ._forest import Layout
+from ._graphs import Graph
+
+#: A number, one row that all problems share, or a row for each; in the solvers' order.
+Table = float | Floats
+
+
+class Batch(NamedTuple):
+    """Problems as ``problem.pxd`` describes them, one row of `y` each."""
+
+    y: Floats
+    weights: Table
+    least: Table
+    most: Table
+    floor: Table
+    ceiling: Table
+    layout: Layout | None
+    x: Floats | None
+    omit_nan: bool
+    interpolate: bool  # gaps get the straight line
+    modes: Indices | None  # fixed ones, by row and tree, as positions within the tree
+
+
+class Data(NamedTuple):
+    """The caller's `y`, and the way between its shape and rows."""
+
+    y: Floats
+    axis: int
+    n: int
+    others: tuple[int, ...]  # the shape without `axis`
+
+    def to_rows(self, array: Floats, order: Indices | None) -> Floats:
+        if array.ndim == 1:
+            rows = array[None]
+        else:
+            rows = np.moveaxis(array, self.axis, -1).reshape(math.prod(self.others), self.n)
+        return np.ascontiguousarray(rows if order is None else rows.take(order, axis=1))
+
+    def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
+        if position is not None:
+            rows = rows.take(position, axis=1)
+        rows.setflags(write=False)
+        if not self.others:
+            return rows[0]  # type: ignore[no-any-return]
+        return np.moveaxis(rows.reshape(*self.others, self.n), -1, self.axis)
+
+
+def read_data(y: ArrayLike, axis: int) -> Data:
+    array = as_array("y", y)
+    shape = array.shape
+    if not shape:
+        as_floats("y", array)
+        raise ValueError("y must have at least one dimension, but it is a single number")
+    axis = as_integer("axis", axis)
+    if not -len(shape) <= axis < len(shape):
+        raise np.exceptions.AxisError(axis, len(shape))
+    axis %= len(shape)
+    check_size("y", shape[axis])
+    return Data(as_floats("y", array), axis, shape[axis], shape[:axis] + shape[axis + 1 :])
+
+
+def normalise(
+    data: Data,
+    graph: Graph,
+    falling: bool,
+    max_slope: ArrayLike,
+    min_slope: ArrayLike,
+    weights: ArrayLike | None,
+    y_min: ArrayLike | None,
+    y_max: ArrayLike | None,
+    nan_policy: str,
+    mode: ArrayLike | None = None,
+) -> Batch:
+    if not isinstance(nan_policy, str) or nan_policy not in ("raise", "omit"):
+        raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
+    low, high = _slopes("min_slope", min_slope, graph), _slopes("max_slope", max_slope, graph)
+    require("min_slope", low, low <= high, "must not exceed max_slope")
+    least, most = _steps(graph, low, high)
+    if falling:
+        least, most = -most, -least
+    floor: Table = -math.inf
+    ceiling: Table = math.inf
+    if y_min is not None or y_max is not None:
+        floor, ceiling = _value_bounds(data, graph, y_min, y_max)
+    return Batch(
+        data.to_rows(data.y, graph.order),
+        1.0 if weights is None else _weights(data, graph, weights),
+        least,
+        most,
+        floor,
+        ceiling,
+        graph.layout,
+        graph.x,
+        nan_policy == "omit",
+        isinstance(low, float) and isinstance(high, float),
+        None if mode is None else _modes(data, graph, mode),
+    )
+
+
+def _slopes(name: str, given: ArrayLike, graph: Graph) -> Table:
+    slopes: Table
+    if type(given) is float:
+        slopes = given
+    else:
+        array = as_floats(name, given)
+        slopes = graph.slopes(name, array) if array.ndim else float(array)
+    require(name, slopes, slopes == slopes, "must not be NaN", advice="inf means no bound")
+    return slopes
+
+
+def _steps(graph: Graph, low: Table, high: Table) -> tuple[Table, Table]:
+    least, most = graph.steps(low), graph.steps(high)
+    if isinstance(least, float) and isinstance(most, float):
+        if least < math.inf and most > -math.inf:
+            return least, most
+    endless = np.equal(least, math.inf) | np.equal(most, -math.inf)
+    if endless.any() and (graph.order is None or len(graph.order)):
+        position = int(endless.argmax())
+        vertex = position if graph.order is None else graph.order[position]
+        raise InfeasibleError(
+            f"min_slope and max_slope force an infinite step on the edge from vertex {vertex}"
+        )
+    return (
+        least if isinstance(least, float) else least[None],
+        most if isinstance(most, float) else most[None],
+    )
+
+
+def _by_vertex(name: str, given: ArrayLike, data: Data) -> Floats:
+    array = as_array(name, given)
+    if array.shape not in ((), (data.n,), data.y.shape):
+        whole = f", or the shape of y, {data.y.shape}" if data.others else ""
+        raise ValueError(
+            f"{name} must be a number or have one value per vertex, shape ({data.n},){whole}; "
+            f"its shape is {array.shape}"
+        )
+    return as_floats(name, array)
+
+
+def _table(array: Floats, data: Data, graph: Graph) -> Table:
+    return data.to_rows(array, graph.order) if array.ndim else float(array)
+
+
+def _weights(data: Data, graph: Graph, given: ArrayLike) -> Table:
+    weights = _by_vertex("weights", given, data)
+    if not (weights.min(initial=0) >= 0 and weights.max(initial=0) < math.inf):
+        fine = (weights >= 0) & (weights < math.inf)
+        require("weights", weights, fine, "must be finite and >= 0")
+    return _table(weights, data, graph)
+
+
+def _value_bounds(
+    data: Data, graph: Graph, y_min: ArrayLike | None, y_max: ArrayLike | None
+) -> tuple[Table, Table]:
+    tables = []
+    for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
+        bounds = _by_vertex(name, none if given is None else given, data)
+        advice = f"{none} means no bound"
+        require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
+        require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)
+        tables.append(_table(bounds, data, graph))
+    return tables[0], tables[1]
+
+
+def _modes(data: Data, graph: Graph, mode: ArrayLike) -> Indices:
+    vertices = as_indices("mode", mode, 0, data.n)
+    ends: NDArray[Any] = np.array([data.n]) if graph.layout is None else graph.layout.ends
+    if graph.layout is None:
+        shape, unit = data.others, "series"
+    else:
+        shape, unit = (*data.others, len(ends)), "tree"
+    try:
+        if graph.layout is not None and (vertices.shape[-1:] or (1,)) != (len(ends),):
+            raise ValueError
+        positions = np.broadcast_to(vertices, shape).reshape(math.prod(data.others), len(ends))
+    except ValueError:
+        raise ValueError(
+            f"mode must hold one vertex per {unit}: shape {shape}, not {vertices.shape}"
+        ) from None
+
+    positions = np.sort(positions if graph.position is None else graph.position[positions])
+    starts = np.append(0, ends)[:-1]
+    if graph.layout is not None and ((positions < starts) | (positions >= ends)).any():
+        row = positions[((positions < starts) | (positions >= ends)).any(axis=1).argmax()]
+        missed = np.setdiff1d(np.arange(len(ends)), np.searchsorted(ends, row, side="right"))[0]
+        root = graph.layout.order[ends[missed] - 1]
+        raise ValueError(f"mode must hold one vertex per tree, but the tree of {root} has none")
+    return np.ascontiguousarray(positions - starts, dtype=np.intp)

@@ -1,0 +1,123 @@
+"""Running a batch through the kernels, and putting the answer in the caller's terms."""
+
+import functools
+import itertools
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from ._arguments import Floats, Indices, complaint
+from ._errors import InfeasibleError
+from ._fit import Fit, new_fit
+from ._graphs import Graph
+from ._kernels.driver import Driver, Unsolvable
+from ._kernels.threads import run_together
+from ._problem import Batch, Data
+
+#: Vertices below which a thread costs more than it saves.
+_THREAD_SHARE = 4096
+
+
+class Solution(NamedTuple):
+    """What the kernels fill in, by row; `losses` and `modes` by row and tree."""
+
+    values: Floats
+    losses: Floats
+    modes: Indices | None
+    profile: Floats | None
+
+
+def solve(
+    data: Data, graph: Graph, batch: Batch, threads: int, unimodal: bool = False, profile: bool = False
+) -> Fit:
+    shape = batch.y.shape
+    parts = (shape[0], 1 if graph.layout is None else len(graph.layout.ends))
+    modes = None
+    if unimodal:
+        modes = np.full(parts, -1, np.intp) if batch.modes is None else batch.modes.copy()
+    profiles = np.empty(shape) if profile else None
+    solution = Solution(np.empty(shape), np.zeros(parts), modes, profiles)
+    try:
+        visits = _run(batch, solution, threads) if batch.y.size else 0
+    except Unsolvable as error:
+        raise _explain(data, graph, batch, *error.args) from None
+
+    losses = solution.losses
+    if parts[1] != 1:
+        with np.errstate(over="ignore"):
+            losses = losses.sum(axis=1)
+    return new_fit(
+        values=data.from_rows(solution.values, graph.position),
+        loss=losses.reshape(data.others) if data.others else losses.item(),
+        mode=None if modes is None else _vertices(data, graph, modes),
+        profile=None if profiles is None else data.from_rows(profiles, graph.position),
+        on_path=graph.layout is None,
+        x=graph.x,
+        order=graph.order if graph.layout is None else None,
+        visits=visits,
+    )
+
+
+def _run(batch: Batch, solution: Solution, threads: int) -> int:
+    """Give each thread a run of series or trees with about the same number of vertices."""
+    parts = solution.losses.size
+    if threads > 1:
+        threads = min(threads, batch.y.size // _THREAD_SHARE)
+    if threads <= 1 or parts == 1:
+        return Driver(batch, solution, threads > 1).solve(0, parts)
+
+    n = batch.y.shape[1]
+    ends = np.array([n]) if batch.layout is None else batch.layout.ends
+    middles = (ends + np.append(0, ends[:-1])) / 2
+    rows, offsets = np.divmod(np.arange(threads + 1) * batch.y.size // threads, n)
+    cuts = np.unique(rows * len(ends) + np.searchsorted(middles, offsets)).tolist()
+    visits = []
+
+    def task(first: int, last: int, stop: threading.Event) -> None:
+        visits.append(Driver(batch, solution, False, stop).solve(first, last))
+
+    run_together([functools.partial(task, *pair) for pair in itertools.pairwise(cuts)])
+    return sum(visits)
+
+
+def _vertices(data: Data, graph: Graph, modes: Indices) -> int | Indices:
+    """From positions within trees to the caller's indices."""
+    found = modes >= 0
+    if graph.layout is not None:
+        modes = modes + np.append(0, graph.layout.ends)[:-1]
+    if graph.order is not None:
+        modes = np.where(found, graph.order[modes], -1)
+    if graph.layout is not None:
+        return modes.reshape(*data.others, modes.shape[1])
+    return modes.reshape(data.others) if data.others else modes.item()
+
+
+def _explain(
+    data: Data, graph: Graph, batch: Batch, reason: str, row: int, position: int
+) -> ValueError:
+    if reason == "not finite":
+        fine = ~np.isinf(data.y) if batch.omit_nan else np.isfinite(data.y)
+        missing = np.isnan(data.y.flat[fine.argmin()])
+        advice = "nan_policy='omit' skips missing values" if missing else ""
+        return ValueError(complaint("y", data.y, fine, "must be finite", advice))
+
+    vertex = position if graph.order is None else graph.order[position]
+    where = ""
+    if data.others:
+        where = f" of the problem at index {tuple(map(int, np.unravel_index(row, data.others)))}"
+    if reason == "unobserved":
+        part = "series" if graph.layout is None else f"tree with root {vertex}"
+        return ValueError(
+            f"weights are all 0 in the {part}{where}, so it has no observation; "
+            "nan_policy='omit' returns NaN for it"
+        )
+    if reason == "overflow":
+        return ValueError(
+            f"min_slope and max_slope force the fit{where} beyond the range of float64"
+        )
+    modes = ", wherever the mode is" if reason == "no mode" else ""
+    return InfeasibleError(
+        f"y_min and y_max cannot be met within the slope bounds{modes}: "
+        f"no value is left for vertex {vertex}{where}"
+    )

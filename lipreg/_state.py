@@ -1,0 +1,49 @@
+"""Immutable objects, and the versioned state in which objects are pickled."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+State = dict[str, Any]
+ArrayT = TypeVar("ArrayT", bound=np.ndarray[Any, Any])
+
+#: Raise this with any change to a state, and migrate the older ones in `reading`.
+FORMAT = 1
+
+
+def stamped(**fields: object) -> State:
+    return {"format": FORMAT, **fields}
+
+
+@contextmanager
+def reading(owner: object, state: object) -> Iterator[State]:
+    """Check a state's format, and report any failure to load it as a ValueError."""
+    name = type(owner).__name__
+    if not isinstance(state, dict) or type(state.get("format")) is not int:
+        raise ValueError(f"damaged {name} pickle: it has no format number")
+    if state["format"] != FORMAT:
+        raise ValueError(
+            f"this {name} pickle has format {state['format']}, and this lipreg reads "
+            f"format {FORMAT}; upgrade lipreg"
+        )
+    try:
+        yield state
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        raise ValueError(f"damaged {name} pickle: {error!r}") from error
+
+
+def read_only(array: ArrayT) -> ArrayT:
+    array.setflags(write=False)
+    return array
+
+
+class Immutable:
+    """Subclasses set their attributes through ``vars(self)``."""
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable")

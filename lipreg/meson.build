@@ -1,0 +1,26 @@
+version = configure_file(
+  input: '_version.py.in',
+  output: '_version.py',
+  configuration: {'VERSION': meson.project_version()},
+)
+
+py.install_sources(
+  version,
+  '__init__.py',
+  '_api.py',
+  '_arguments.py',
+  '_errors.py',
+  '_fit.py',
+  '_forest.py',
+  '_graphs.py',
+  '_problem.py',
+  '_solve.py',
+  '_state.py',
+  '_version.pyi',
+  'act.py',
+  'estimators.py',
+  'py.typed',
+  subdir: 'lipreg',
+)
+
+subdir('_kernels')

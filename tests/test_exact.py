@@ -1,0 +1,129 @@
+"""All four solvers against brute force, the optimality conditions and a QP solver."""
+
+import os
+
+import cases
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from oracles import Problem, assert_feasible, assert_optimal, brute_force, quadratic_program
+
+import lipreg
+
+#: Set LIPREG_SEEDS to search for longer.
+SEEDS = range(int(os.environ.get("LIPREG_SEEDS", 4)))
+
+
+def isotonic(problem, shape, **options):
+    if shape == "path":
+        return lipreg.isotonic(problem.y, **problem.path_options(), **options)
+    return lipreg.tree_isotonic(problem.y, problem.parent, **problem.tree_options(), **options)
+
+
+def unimodal(problem, shape, **options):
+    if shape == "path":
+        return lipreg.unimodal(problem.y, **problem.path_options(), **options)
+    return lipreg.tree_unimodal(problem.y, problem.parent, **problem.tree_options(), **options)
+
+
+def mode_of(fit):
+    return np.asarray(fit.mode).item()
+
+
+def assert_matches(problem, fit, loss, values):
+    assert_feasible(problem, fit.values)
+    assert fit.loss == pytest.approx(loss, abs=1e-12)
+    observed = problem.weights > 0
+    assert_allclose(fit.values[observed], values[observed], atol=1e-13)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("shape", ["path", "random"])
+def test_isotonic_against_brute_force(shape, seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(150):
+        given, increasing = cases.tiny(shape, rng), rng.random() < 0.5
+        problem = given if increasing else given.falling()
+        loss, values = brute_force(problem)
+        if values is None:
+            with pytest.raises(lipreg.InfeasibleError, match=r"vertex \d"):
+                isotonic(given, shape, increasing=increasing)
+        else:
+            assert_matches(problem, isotonic(given, shape, increasing=increasing), loss, values)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("shape", ["path", "random"])
+def test_unimodal_against_brute_force_over_all_modes(shape, seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(80):
+        given, valley = cases.tiny(shape, rng), rng.random() < 0.5
+        problem = given.falling() if valley else given
+        answers = [brute_force(problem.with_mode(v)) for v in range(len(problem.y))]
+        losses = [loss for loss, _ in answers]
+        if min(losses) == np.inf:
+            with pytest.raises(lipreg.InfeasibleError, match=r"wherever the mode is.*vertex \d"):
+                unimodal(given, shape, valley=valley)
+            continue
+        fixed = rng.choice(np.flatnonzero(np.isfinite(losses)))
+        for mode, profile in (None, False), (None, True), (fixed, False), (fixed, True):
+            fit = unimodal(given, shape, valley=valley, mode=mode, profile=profile)
+            found = mode_of(fit)
+            assert found == mode or losses[found] == pytest.approx(min(losses), abs=1e-12)
+            assert_matches(problem.with_mode(found), fit, *answers[found])
+            if profile:
+                assert_allclose(fit.profile, losses, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("shape", cases.SHAPES)
+def test_isotonic_is_optimal(shape, seed):
+    rng = np.random.default_rng(seed)
+    for n in [30, 300, 3000] * 4 + [12_000, 40_000] * (3 if shape == "path" else 0):
+        problem = cases.rough(shape, n, rng)
+        assert_optimal(problem, isotonic(problem, shape).values)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("shape", cases.SHAPES)
+def test_profile_is_the_loss_of_each_fixed_mode(shape, seed):
+    rng = np.random.default_rng(seed)
+    for n in [20, 100, 600, 3000] * 2 + [20_000] * (shape == "path"):
+        problem = cases.rough(shape, n, rng)
+        full, pruned = unimodal(problem, shape, profile=True), unimodal(problem, shape)
+        for fit in full, pruned:
+            assert_optimal(problem.with_mode(mode_of(fit)), fit.values)
+            assert fit.loss == pytest.approx(full.profile.min(), rel=1e-10, abs=1e-15)
+        for k, mode in enumerate(rng.permutation(n)[:12]):
+            if full.profile[mode] == np.inf:
+                with pytest.raises(lipreg.InfeasibleError):
+                    unimodal(problem, shape, mode=mode)
+                continue
+            fit = unimodal(problem, shape, mode=mode)
+            assert fit.loss == pytest.approx(full.profile[mode], rel=1e-10, abs=1e-15)
+            if k == 0:
+                assert_optimal(problem.with_mode(mode), fit.values)
+
+
+@pytest.mark.parametrize("shape", ["path", "random", "deep"])
+def test_against_a_qp_solver(shape):
+    rng, n = np.random.default_rng(0), 500
+    problem = Problem(
+        rng.normal(size=n),
+        cases.tree(shape, n, rng),
+        least=rng.uniform(-0.02, 0.01, n),
+        most=rng.uniform(0.02, 0.1, n),
+        weights=rng.uniform(0.5, 2, n),
+        floor=-0.5,
+        ceiling=0.4,
+    )
+    assert_allclose(isotonic(problem, shape).values, quadratic_program(problem), atol=1e-6)
+    fit = unimodal(problem, shape)
+    assert_allclose(fit.values, quadratic_program(problem.with_mode(mode_of(fit))), atol=1e-6)
+
+
+def test_the_optimality_check_sees_a_small_error():
+    problem = Problem([0, 0, 10, 10], [1, 2, 3, -1], most=3)
+    assert_optimal(problem, np.array([0.5, 3.5, 6.5, 9.5]))
+    with pytest.raises(AssertionError, match="do not balance"):
+        assert_optimal(problem, np.array([0.5, 3.5, 6.5, 9.5]) + 1e-7)
