@@ -21,7 +21,7 @@ cdef class Arm:
 
     cdef Route route
     cdef int count  # vertices to take in
-    cdef int legs   # message k on the shelf is the one before leg k
+    cdef int legs   # or 0; message k on the shelf is the one before leg k
 
     cdef int advance(self) except -1 nogil
 

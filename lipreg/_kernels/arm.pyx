@@ -5,7 +5,7 @@ cimport cython
 from .chain cimport Chain
 from .march cimport march
 from .message cimport Message, release_message, start_message
-from .window cimport load_window, save_window
+from .window cimport load_window, save_window, take_window
 
 from .threads import run_together
 
@@ -14,34 +14,33 @@ from .threads import run_together
 cdef class Arm:
     def __cinit__(self, Py_ssize_t vertices, stop):
         self.space = Workspace(stop)
-        self.pool = RunPool(self.space, 3 * vertices)
+        self.pool = RunPool(self.space, 9 * vertices // 4)
         self.shelf = Shelf(self.pool)
 
     cdef int advance(self) except -1 nogil:
-        """March along the route, shelving a message before each leg and after the last."""
+        """March along the route, and shelve the message before each leg."""
         cdef Chain chain
         cdef Message message
         cdef int leg, start, size, done = 0, direction = self.route.direction
         cdef int first = 0 if direction > 0 else self.route.problem.n - 1
-        if self.window == NULL:
-            self.window = <Window*>self.space.take(sizeof(Window))
+        self.space.taken = 0
+        self.window = take_window(self.space, 2 * (self.count // max(self.legs, 1) + 1))
         message.chain = &chain
         start_message(&message, self.route.problem.y[first])
         load_window(self.window, &message)
         self.shelf.clear()
-        if self.legs == 0:  # only the zeros are wanted
+        if self.legs == 0:
             return march(self.pool, self.window, &self.route, first, self.count)
 
-        self.shelf.put(&message, 0)
         for leg in range(self.legs):
+            save_window(self.pool, self.window, &message)
+            self.shelf.put(&message, 0)
+            release_message(self.pool, &message)
             start = leg if direction > 0 else self.legs - 1 - leg
             size = leg_start(self.count, self.legs, start + 1)
             size -= leg_start(self.count, self.legs, start)
             march(self.pool, self.window, &self.route, first + direction * done, size)
             done += size
-            save_window(self.pool, self.window, &message)
-            self.shelf.put(&message, 0)
-            release_message(self.pool, &message)
         return 0
 
     def run(self, stop):

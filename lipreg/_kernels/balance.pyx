@@ -7,7 +7,7 @@ from .spans cimport SpanPool
 
 cdef inline void unfold(pool, Tree* fork, Tree* children) noexcept nogil:
     if Tree is Run:
-        unfold_run(<RunPool>pool, fork, children)
+        unfold_run(<RunPool>pool, fork, children, children + 1)
     else:
         (<SpanPool>pool).unfold(fork, children)
 
@@ -59,14 +59,20 @@ cdef int join(pool, Tree* tree, int side, Tree* other) except -1 nogil:
     return 0
 
 
+cdef inline int append(pool, Tree* tree, int side, Tree* other) except -1 nogil:
+    if -1 <= tree.height - other.height <= 1:
+        return pair(pool, tree, side, other, tree)
+    return join(pool, tree, side, other)
+
+
 cdef int pile_up(pool, Tree* pile, int count, int side, Tree* tree) except -1 nogil:
     """Add a tree to a pile of `count`, and return the new count."""
     while count > 1 and pile[count - 2].height <= tree.height:
         count -= 1
-        join(pool, &pile[count - 1], side, &pile[count])
+        append(pool, &pile[count - 1], side, &pile[count])
     pile[count] = tree[0]
     while count and pile[count - 1].height <= pile[count].height:
-        join(pool, &pile[count - 1], side, &pile[count])
+        append(pool, &pile[count - 1], side, &pile[count])
         count -= 1
     return count + 1
 
@@ -75,5 +81,5 @@ cdef int collapse(pool, Tree* pile, int count, int side) except -1 nogil:
     """Join a whole pile into pile[0]."""
     while count > 1:
         count -= 1
-        join(pool, &pile[count - 1], side, &pile[count])
+        append(pool, &pile[count - 1], side, &pile[count])
     return 0

@@ -13,7 +13,8 @@
 #
 # Each half ends in a ray, which is a piece so wide that nothing gets past it.
 
-from .runs cimport BLOCK, MAX_HEIGHT, Run, RunPool
+from .runs cimport BLOCK, MAX_HEIGHT, PIECE, Run, RunPool, set_piece, unfold_run
+from .scalars cimport greater
 
 cdef enum:
     CHAIN_LIMIT = 48  # runs that a half may hold between operations
@@ -46,6 +47,31 @@ cdef inline bint is_endless(double width) noexcept nogil:
     return width > 2.0**100
 
 
+cdef inline double visible(double dx) noexcept nogil:
+    """Where a vertical piece needs a slope, it gets a width too small to matter."""
+    return greater(dx, 2.0**-300)
+
+
+cdef inline bint is_ray(const Run* run) noexcept nogil:
+    return run.height == PIECE and run.dx > 0.5 * ray_width()
+
+
+cdef inline Run* top(Half* half) noexcept nogil:
+    return &half.run[half.count - 1]
+
+
+cdef inline void push(Half* half, double dx, double dy) noexcept nogil:
+    set_piece(&half.run[half.count], dx, dy)
+    half.count += 1
+
+
+cdef inline void open_fork(RunPool pool, Half* half, int side) noexcept nogil:
+    """Replace the nearest run by its children."""
+    cdef Run fork = top(half)[0]
+    unfold_run(pool, &fork, top(half) + side, top(half) + 1 - side)
+    half.count += 1
+
+
 cdef inline void extend(Reach* reach, double dx, double dy, double bulge) noexcept nogil:
     reach.area += (reach.height + 0.5 * dy) * dx + bulge
     reach.width += dx
@@ -59,4 +85,3 @@ cdef int push_piece(RunPool pool, Chain* chain, int side, double dx, double dy) 
 cdef int advance(
     RunPool pool, Chain* chain, int side, double width, double height, Reach* reach
 ) except -1 nogil
-cdef int add_chain(RunPool pool, Chain* chain, Chain* other) except -1 nogil

@@ -1,24 +1,11 @@
-"""Moving a chain's anchor, inserting pieces, and adding chains."""
+"""Moving a chain's anchor, and inserting pieces."""
 
 from libc.math cimport fabs
 from libc.string cimport memcpy, memmove
 
 from .folding cimport Folder, finish_fold, fold_run, start_fold
-from .runs cimport PIECE, Piece, set_piece, share, shear_run, unfold_run, unpack
+from .runs cimport Piece, share, unpack
 from .scalars cimport LEFT, RIGHT, lesser, sign_of
-
-
-cdef inline Run* top(Half* half) noexcept nogil:
-    return &half.run[half.count - 1]
-
-
-cdef inline void push(Half* half, double dx, double dy) noexcept nogil:
-    set_piece(&half.run[half.count], dx, dy)
-    half.count += 1
-
-
-cdef inline bint is_ray(const Run* run) noexcept nogil:
-    return run.height == PIECE and run.dx > 0.5 * ray_width()
 
 
 cdef void start_chain(Chain* chain, double slope) noexcept nogil:
@@ -44,22 +31,14 @@ cdef void release_half(RunPool pool, Half* half) noexcept nogil:
     half.count = 0
 
 
-cdef void open_top(RunPool pool, Half* half, int side) noexcept nogil:
-    """Replace the nearest run, a fork or a block, by its parts."""
-    cdef Run child[2]
-    cdef Run run = top(half)[0]
-    cdef const Piece* piece
+cdef void open_block(RunPool pool, Half* half, int side) noexcept nogil:
+    cdef Run block = top(half)[0]
+    cdef const Piece* piece = unpack(pool, &block) + (block.count - 1 if side == RIGHT else 0)
     cdef int _
     half.count -= 1
-    if run.height > 0:
-        unfold_run(pool, &run, child)
-        half.run[half.count], half.run[half.count + 1] = child[side], child[1 - side]
-        half.count += 2
-    else:
-        piece = unpack(pool, &run) + (run.count - 1 if side == RIGHT else 0)
-        for _ in range(run.count):
-            push(half, piece.dx, piece.dy + run.shear * piece.dx)
-            piece -= sign_of(side)
+    for _ in range(block.count):
+        push(half, piece.dx, piece.dy + block.shear * piece.dx)
+        piece -= sign_of(side)
 
 
 cdef int shorten(RunPool pool, Half* half, int side) except -1 nogil:
@@ -129,7 +108,10 @@ cdef int advance(
             run.dy *= 1 - fraction
             width = 0
         else:
-            open_top(pool, ahead, side)
+            if run.height > 0:
+                open_fork(pool, ahead, side)
+            else:
+                open_block(pool, ahead, side)
             continue
         extend(reach, part.dx, part.dy, sign_of(side) * part.bulge)
         run = top(behind)
@@ -143,79 +125,3 @@ cdef int advance(
     pool.space.visits += passed
     tidy(pool, chain, LEFT)
     return tidy(pool, chain, RIGHT)
-
-
-cdef struct Sum:
-    # The output of `add_half`: the nearest runs as they are, the others folded.
-    int count
-    Run near[CHAIN_LIMIT - CHAIN_KEPT]
-    Folder far
-
-
-cdef inline int emit(RunPool pool, Sum* total, const Run* run) except -1 nogil:
-    total.count += 1
-    if total.count > CHAIN_LIMIT - CHAIN_KEPT:
-        return fold_run(pool, &total.far, run)
-    total.near[total.count - 1] = run[0]
-    return 0
-
-
-cdef int add_half(RunPool pool, Half* half, Half* other, int side) except -1 nogil:
-    # Walk outwards along both. A run that lies within one piece of the other
-    # half is sheared whole, so m pieces join n in O(m + m log(n / m)).
-    cdef Sum total
-    cdef Half* narrow
-    cdef Half* wide
-    cdef Run* run
-    cdef Run* piece
-    cdef double slope
-    cdef int k
-    total.count = 0
-    start_fold(&total.far, side)
-    while True:
-        narrow, wide = half, other
-        if top(half).dx > top(other).dx and not is_ray(top(other)) or is_ray(top(half)):
-            narrow, wide = other, half
-        run, piece = top(narrow), top(wide)
-        if is_ray(piece):
-            break
-        if run.dx > 0:
-            if piece.height != PIECE:
-                open_top(pool, wide, side)
-                continue
-            slope = piece.dy / piece.dx
-            shear_run(run, slope)
-            piece.dx -= run.dx
-            piece.dy = slope * piece.dx
-            wide.count -= piece.dx == 0
-        emit(pool, &total, run)
-        narrow.count -= 1
-
-    # What is left of one half lies within the ray of the other.
-    slope = piece.dy / piece.dx
-    for k in range(narrow.count):
-        shear_run(&narrow.run[k], slope)
-    pool.space.visits += total.count + 1
-    if total.count + narrow.count > CHAIN_LIMIT:
-        for k in range(narrow.count - 1, -1, -1):
-            emit(pool, &total, &narrow.run[k])
-        narrow.count = 0
-    if total.count > CHAIN_LIMIT - CHAIN_KEPT:
-        for k in range(narrow.count - 1, -1, -1):
-            fold_run(pool, &total.far, &narrow.run[k])
-        finish_fold(pool, &total.far, &narrow.run[0])
-        narrow.count = 1
-        total.count = CHAIN_LIMIT - CHAIN_KEPT
-    if narrow != half:
-        memcpy(half.run, narrow.run, narrow.count * sizeof(Run))
-    half.count = narrow.count + total.count
-    for k in range(total.count):
-        half.run[half.count - 1 - k] = total.near[k]
-    other.count = 0
-    return 0
-
-
-cdef int add_chain(RunPool pool, Chain* chain, Chain* other) except -1 nogil:
-    """Add a chain that has the same anchor, and use it up."""
-    add_half(pool, &chain.half[LEFT], &other.half[LEFT], LEFT)
-    return add_half(pool, &chain.half[RIGHT], &other.half[RIGHT], RIGHT)

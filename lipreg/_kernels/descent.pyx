@@ -92,8 +92,8 @@ cdef inline long long settle(Probe* probe, const Interval* bracket) noexcept nog
 cdef inline Reach reach_at(const Probe* probe, double x) noexcept nogil:
     """Read a probe that has found its piece."""
     cdef Reach reach = probe.passed
-    cdef double dx = probe.sign * (x - probe.origin) - reach.width
-    if dx > 0 and probe.run.dx > 0:
+    cdef double dx = lesser(probe.sign * (x - probe.origin) - reach.width, probe.run.dx)
+    if dx > 0:
         extend(&reach, dx, probe.run.dy * (dx / probe.run.dx), 0)
     return reach
 
@@ -116,7 +116,8 @@ cdef inline Probe* launch(
         probe.pool, probe.side, probe.origin, probe.sign = <void*>pool, side, origin, sign
         probe.passed = Reach(0, 0, 0)
         probe.found = False
-        probe.stack, probe.remaining = half.run, half.count - 1
+        probe.stack = &half.run[0]
+        probe.remaining = half.count - 1
         probe.run = half.run[probe.remaining]
         if probe.remaining == 0:
             enter(probe)

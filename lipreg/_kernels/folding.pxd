@@ -12,7 +12,7 @@ cdef struct Folder:
     int piled
     int loose
     Run pile[PILE]
-    Piece piece[2 * BLOCK]  # the loose ones, in the order of the stream
+    Piece piece[4 * BLOCK]  # the loose ones, in order; fewer than 2 * BLOCK between calls
 
 
 cdef int pack_loose(RunPool pool, Folder* folder, int count) except -1 nogil

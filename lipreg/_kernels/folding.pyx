@@ -36,7 +36,7 @@ cdef int fold_tree(RunPool pool, Folder* folder, const Run* tree) except -1 nogi
     cdef int k, count = 0, side = folder.side
     if 0 < folder.loose < BLOCK // 2:
         while first.height > 0:
-            unfold_run(pool, &first, child)
+            unfold_run(pool, &first, child, child + 1)
             first, later[count] = child[1 - side], child[side]
             count += 1
         piece = unpack(pool, &first) + (0 if side == RIGHT else first.count - 1)

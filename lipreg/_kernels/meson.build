@@ -4,6 +4,7 @@ kernels = [
   'runs',
   'folding',
   'chain',
+  'merging',
   'spans',
   'curve',
   'sums',
@@ -24,6 +25,7 @@ kernels = [
   'heaps',
   'tree',
   'tree_modes',
+  'subtree_bounds',
   # Round the solvers
   'workspace',
   'scaling',
@@ -42,7 +44,11 @@ cython_args = [
   '-Xauto_pickle=False',
   '-Xautotestdict=False',
 ]
-c_args = []
+# The hot loops are specialised by passing constants to `cdef inline` functions.
+c_args = [
+  cc.get_argument_syntax() == 'msvc' ? '-DCYTHON_INLINE=__forceinline'
+  : '-DCYTHON_INLINE=inline __attribute__((always_inline))',
+]
 if get_option('linetrace')
   cython_args += '-Xlinetrace=True'
   c_args += '-DCYTHON_TRACE_NOGIL=1'

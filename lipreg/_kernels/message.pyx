@@ -2,16 +2,9 @@
 
 from libc.math cimport INFINITY, fabs
 
-from .chain cimport (
-    Reach,
-    add_chain,
-    advance,
-    copy_half,
-    push_piece,
-    release_half,
-    start_chain,
-)
+from .chain cimport Reach, advance, copy_half, push_piece, release_half, start_chain
 from .descent cimport joint_minimum
+from .merging cimport add_chain
 from .problem cimport at, bounds_at, flattest, shifted
 from .scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from .workspace cimport spend

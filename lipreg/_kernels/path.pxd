@@ -12,4 +12,6 @@ cdef enum:
 cdef int fit_path(
     Arm up, Arm down, const Problem* problem, int mode, bint threaded, double* values
 ) except -1 nogil
-cdef void retrace(const Route* route, int v, double value, double* values) noexcept nogil
+cdef void retrace(
+    const Route* up, const Route* down, int meeting, double value, double* values
+) noexcept nogil

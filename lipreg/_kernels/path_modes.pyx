@@ -8,8 +8,8 @@ from .descent cimport joint_minimum
 from .march cimport ALONG, EITHER, Route, march, step_into
 from .message cimport Message, Minimum, add_vertex, cross_edge, release_message
 from .path cimport LONG_PATH, retrace
-from .scalars cimport greater
-from .window cimport drop_side, load_window, save_window
+from .scalars cimport LEFT, RIGHT, greater
+from .window cimport cut_off, load_window, save_window
 from .workspace cimport take_doubles
 
 cdef enum:
@@ -81,8 +81,8 @@ cdef int relax(Arm up, Arm down, Search* search, int leg, double* bound) except 
     route.sense = EITHER
     march(up.pool, up.window, &route, first + 1, last - first)
     save_window(up.pool, up.window, &search.left)
-    drop_side(up.pool, up.window, 0)
-    drop_side(up.pool, up.window, 1)
+    cut_off(up.pool, up.window, LEFT, 0)
+    cut_off(up.pool, up.window, RIGHT, 0)
 
     down.shelf.fetch(search.legs - 1 - leg, &search.right)
     cross_edge(down.pool, &search.right, step_into(&down.route, last))
@@ -169,6 +169,5 @@ cdef int search_path(
     else:
         for leg in range(search.legs):
             sweep(up, down, &search, leg, leg_start(n, search.legs, leg), n)
-    retrace(&up.route, search.mode, search.least.zero, values)
-    retrace(&down.route, search.mode, search.least.zero, values)
+    retrace(&up.route, &down.route, search.mode, search.least.zero, values)
     return search.mode

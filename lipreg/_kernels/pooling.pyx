@@ -33,27 +33,35 @@ cdef inline bint is_tie(const Problem* problem, int edge) noexcept nogil:
     return at(problem.least, edge) == at(problem.most, edge)
 
 
-cdef inline int pool(
-    Workspace space, const Problem* problem, Pools pools, double sign, int start,
-    int direction, int count, double* values, double* losses,
+cdef inline int pool_as(
+    Workspace space, const Problem* problem, Pools pools, double sign, Py_ssize_t start,
+    Py_ssize_t direction, Py_ssize_t count, double* values, double* losses, bint plain,
 ) except -1 nogil:
-    """Fit `count` vertices from `start` on. With `losses`, only find those of all prefixes."""
-    cdef double mean, weight, other, other_weight, share, loss = 0
-    cdef int first, v = start, end = start + direction * count, depth = 0
-    cdef int back = direction > 0  # the edge into v is v - back
+    """Fit `count` vertices from `start` on. With `losses`, only find those of all prefixes.
+
+    If it is `plain`, there are no ties, and a pool's weight is its length.
+    """
+    cdef const double* y = problem.y
     cdef double* means = values + start
-    cdef bint ties = problem.least.stride or problem.most.stride or is_tie(problem, 0)
+    cdef double mean, weight, other, other_weight, share, loss = 0
+    cdef double below = -INFINITY  # the mean on top of the stack
+    cdef Py_ssize_t first, v = start, end = start + direction * count, depth = 0
     while v != end:
-        first, mean, weight = v, sign * problem.y[v], at(problem.weight, v)
+        first, mean, weight = v, sign * y[v], 1 if plain else at(problem.weight, v)
         v += direction
         while True:
-            if ties and v != end and is_tie(problem, v - back):
-                other, other_weight = sign * problem.y[v], at(problem.weight, v)
+            if not plain and v != end and is_tie(problem, v - (direction > 0)):
+                other, other_weight = sign * y[v], at(problem.weight, v)
                 v += direction
-            elif depth and means[direction * (depth - 1)] > mean:
+            elif below > mean:
                 depth -= 1
-                other, other_weight = means[direction * depth], pools.weight[depth]
+                other = below
+                if plain:
+                    other_weight = direction * (first - pools.first[depth])
+                else:
+                    other_weight = pools.weight[depth]
                 first = pools.first[depth]
+                below = means[direction * (depth - 1)] if depth else -INFINITY
             else:
                 break
             share = other_weight / (weight + other_weight)
@@ -61,20 +69,31 @@ cdef inline int pool(
                 loss += weight * share * (other - mean) ** 2
             mean += share * (other - mean)
             weight += other_weight
-        means[direction * depth], pools.weight[depth], pools.first[depth] = mean, weight, first
+        means[direction * depth] = below = mean
+        pools.first[depth] = first
+        if not plain:
+            pools.weight[depth] = weight
         depth += 1
         if losses != NULL:
             losses[v - direction] = loss
         if v & 0xFFFF == 0:
             spend(space, 0x10000)
 
-    while depth and losses == NULL:
-        depth -= 1
-        mean, first = sign * means[direction * depth], pools.first[depth]
-        while v != first:
-            v -= direction
-            values[v] = mean
+    depth -= 1
+    while v != start and losses == NULL:
+        v -= direction
+        values[v] = sign * means[direction * depth]
+        depth -= v == pools.first[depth]
     return 0
+
+
+cdef inline int pool(
+    Workspace space, const Problem* problem, Pools pools, double sign, int start,
+    int direction, int count, double* values, double* losses,
+) except -1 nogil:
+    if problem.weight.stride or problem.least.stride or problem.most.stride or is_tie(problem, 0):
+        return pool_as(space, problem, pools, sign, start, direction, count, values, losses, False)
+    return pool_as(space, problem, pools, sign, start, direction, count, values, losses, True)
 
 
 cdef inline int take_pools(Workspace space, int n, Pools* pools) except -1 nogil:

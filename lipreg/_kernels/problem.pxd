@@ -44,6 +44,11 @@ cdef inline int parent_of(const Problem* problem, int v) noexcept nogil:
     return v + 1 if problem.up == NULL else v + problem.up[v]
 
 
+cdef inline int first_below(const Problem* problem, int v) noexcept nogil:
+    """Where v's subtree begins. The vertices of one heavy path have this in common."""
+    return v - problem.size[v] + 1
+
+
 cdef inline Interval step_at(const Problem* problem, int edge) noexcept nogil:
     return Interval(at(problem.least, edge), at(problem.most, edge))
 

@@ -47,7 +47,7 @@ cdef struct Slots:
 @cython.final
 cdef class RunPool:
     cdef Workspace space
-    cdef Py_ssize_t expected  # pieces to make room for at first
+    cdef Py_ssize_t expected  # pieces to make room for, once a few are not enough
 
     cdef Run[::1] children
     cdef int[::1] fork_owners
@@ -96,9 +96,9 @@ cdef inline bint disown(Slots* slots, int* owners, int node) noexcept nogil:
 
 
 cdef inline void peek_child(RunPool pool, const Run* fork, int side, Run* out) noexcept nogil:
-    cdef double shear = fork.shear
-    out[0] = pool.children[2 * <Py_ssize_t>fork.node + side]
-    shear_run(out, shear)
+    cdef Run child = pool.children[2 * <Py_ssize_t>fork.node + side]
+    shear_run(&child, fork.shear)
+    out[0] = child
 
 
 cdef inline const Piece* peek_pieces(RunPool pool, const Run* block) noexcept nogil:
@@ -106,14 +106,14 @@ cdef inline const Piece* peek_pieces(RunPool pool, const Run* block) noexcept no
     return &pool.pieces[BLOCK * <Py_ssize_t>block.node]
 
 
-cdef inline void unfold_run(RunPool pool, const Run* fork, Run* children) noexcept nogil:
+cdef inline void unfold_run(RunPool pool, const Run* fork, Run* left, Run* right) noexcept nogil:
     """Trade a fork for its two children."""
-    peek_child(pool, fork, 0, children)
-    peek_child(pool, fork, 1, children + 1)
+    peek_child(pool, fork, 0, left)
+    peek_child(pool, fork, 1, right)
     pool.space.visits += 1
     if not disown(&pool.forks, &pool.fork_owners[fork.node], fork.node):
-        share(pool, children)
-        share(pool, children + 1)
+        share(pool, left)
+        share(pool, right)
 
 
 cdef inline const Piece* unpack(RunPool pool, const Run* block) noexcept nogil:

@@ -22,7 +22,7 @@ cdef object PIECES = np.dtype([("dx", "f8"), ("dy", "f8")])
 
 
 cdef Py_ssize_t next_size(RunPool pool, Py_ssize_t used) except -1:
-    cdef Py_ssize_t size = max(used + used // 2, pool.expected // BLOCK) + 16
+    cdef Py_ssize_t size = max(used + used // 2, pool.expected // BLOCK) if used else 256
     if size >= 1 << 31:
         raise MemoryError("the tree needs more nodes than 32-bit links can name")
     return size

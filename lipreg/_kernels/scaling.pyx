@@ -186,16 +186,27 @@ cdef void restore_losses(const Units* units, double* losses, int n) noexcept nog
         losses[v] = times_two_to(losses[v], 2 * units.exponent + units.weight_exponent)
 
 
+cdef inline void add_squares(
+    double* total, const double* values, const double* y, Column weight, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t v, lane
+    cdef double residual
+    for v in range(0, count, 4):
+        for lane in range(LANES):
+            residual = values[v + lane] - y[v + lane]
+            total[lane] += at(weight, v + lane) * residual * residual
+
+
 cdef double loss_of(const Problem* given, bint gaps, const double* values) noexcept nogil:
     cdef double total[LANES]
     cdef double residual, weight, rest = 0
     cdef Py_ssize_t v, lane, whole = 0 if gaps else given.n - given.n % LANES
     for lane in range(LANES):
         total[lane] = 0
-    for v in range(0, whole, 4):
-        for lane in range(LANES):
-            residual = values[v + lane] - given.y[v + lane]
-            total[lane] += at(given.weight, v + lane) * residual * residual
+    if given.weight.stride:
+        add_squares(total, values, given.y, Column(given.weight.data, 1), whole)
+    else:
+        add_squares(total, values, given.y, Column(given.weight.data, 0), whole)
     for v in range(whole, given.n):
         residual, weight = values[v] - given.y[v], at(given.weight, v)
         if weight > 0 and residual == residual:

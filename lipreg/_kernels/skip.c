@@ -1,71 +1,73 @@
 #include "skip.h"
 
-#include <string.h>
-
+/* The order of the additions is fixed by these four lanes, so the width of the
+ * instructions that the compiler picks for them does not show in the result. */
 #if defined(__GNUC__)
 #define BODY static inline __attribute__((always_inline))
-/* The compiler splits this into what the target has. The order of the additions is
- * fixed here, so the width does not show in the result. */
 typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
-
-BODY double copy_and_sum(const double *from, double *to)
-{
-    const Lanes *in = (const Lanes *)from;
-    Lanes *out = (Lanes *)to, a = in[0], b = in[1], c = in[2], d = in[3];
-    Lanes sum = (a + b) + (c + d);
-    out[0] = a, out[1] = b, out[2] = c, out[3] = d;
-    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
-}
+#define LANE(lanes, k) (lanes)[k]
+#define EACH(out, a, op, b) out = a op b
 #else
-#define BODY static __inline
-
-BODY double copy_and_sum(const double *from, double *to)
-{
-    double sum[4];
-    for (int k = 0; k < 4; k++)
-        sum[k] = (from[k] + from[k + 4]) + (from[k + 8] + from[k + 12]);
-    memcpy(to, from, LIPREG_CHUNK * sizeof(double));
-    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
-}
+#define BODY static __forceinline
+typedef struct {
+    double lane[4];
+} Lanes;
+#define LANE(lanes, k) (lanes).lane[k]
+#define EACH(out, a, op, b) \
+    for (int k = 0; k < 4; k++) LANE(out, k) = LANE(a, k) op LANE(b, k)
 #endif
 
-#define PARAMETERS                                                              \
-    double *dx, double *dy, short *tag, int from, int to, int direction, int count, \
-        double shear, double *height, double *width
-#define ARGUMENTS dx, dy, tag, from, to, direction, count, shear, height, width
+#define TOTAL(lanes) ((LANE(lanes, 0) + LANE(lanes, 2)) + (LANE(lanes, 1) + LANE(lanes, 3)))
 
-BODY int skip(PARAMETERS)
+#define PARAMETERS \
+    double *dx, double *birth, ptrdiff_t gap, ptrdiff_t direction, ptrdiff_t count, \
+        double shear, lipreg_climb *climb
+#define ARGUMENTS dx, birth, gap, direction, count, shear, climb
+
+BODY ptrdiff_t skip(PARAMETERS)
 {
-    double left = *height, travelled = *width;
-    long long gap = to - from, at = direction > 0 ? from : from - (LIPREG_CHUNK - 1);
-    int passed = 0;
+    Lanes now = {shear, shear, shear, shear}, width = {0, 0, 0, 0};
+    double height = climb->height;
+    ptrdiff_t passed = 0, at = direction > 0 ? 0 : 1 - LIPREG_CHUNK;
     for (; passed + LIPREG_CHUNK <= count; passed += LIPREG_CHUNK) {
-        double across = copy_and_sum(dx + at, dx + at + gap);
-        double rise = copy_and_sum(dy + at, dy + at + gap) + shear * across;
-        memcpy(tag + at + gap, tag + at, LIPREG_CHUNK * sizeof(short));
-        if (!(rise < left))
+        Lanes run[4], rise[4];
+        for (int q = 0; q < 4; q++) {
+            Lanes born = ((Lanes *)(birth + at))[q];
+            run[q] = ((Lanes *)(dx + at))[q];
+            ((Lanes *)(birth + at + gap))[q] = born;
+            ((Lanes *)(dx + at + gap))[q] = run[q];
+            EACH(rise[q], now, -, born);
+            EACH(rise[q], rise[q], *, run[q]);
+        }
+        EACH(rise[0], rise[0], +, rise[1]);
+        EACH(rise[2], rise[2], +, rise[3]);
+        EACH(rise[0], rise[0], +, rise[2]);
+        if (!(TOTAL(rise[0]) < height))
             break;
-        left -= rise;
-        travelled += across;
+        height -= TOTAL(rise[0]);
+        EACH(run[0], run[0], +, run[1]);
+        EACH(run[2], run[2], +, run[3]);
+        EACH(run[0], run[0], +, run[2]);
+        EACH(width, width, +, run[0]);
         at += direction * LIPREG_CHUNK;
     }
-    *height = left;
-    *width = travelled;
+    climb->height = height;
+    climb->width += TOTAL(width);
     return passed;
 }
 
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
-__attribute__((target("avx2"))) static int skip_avx2(PARAMETERS)
+__attribute__((target("avx2"))) static ptrdiff_t skip_avx2(PARAMETERS)
 {
     return skip(ARGUMENTS);
 }
 
-int lipreg_skip(PARAMETERS)
+ptrdiff_t lipreg_skip(PARAMETERS)
 {
     return __builtin_cpu_supports("avx2") ? skip_avx2(ARGUMENTS) : skip(ARGUMENTS);
 }
 #else
-int lipreg_skip(PARAMETERS)
+ptrdiff_t lipreg_skip(PARAMETERS)
 {
     return skip(ARGUMENTS);
 }

@@ -2,14 +2,20 @@
 #ifndef LIPREG_SKIP_H
 #define LIPREG_SKIP_H
 
+#include <stddef.h>
+
 #define LIPREG_CHUNK 16
 
-/* Copy chunks from index `from` on to index `to` on, going in `direction` (1 or -1),
- * for as long as they rise by less than *height and `count` entries are not used up.
- * An entry rises by dy + shear * dx. Takes the rise off *height, adds the width to
- * *width, and returns the number of entries passed. It may write one chunk more than
- * that. The results are the same, bit for bit, on every processor. */
-int lipreg_skip(double *dx, double *dy, short *tag, int from, int to, int direction,
-                int count, double shear, double *height, double *width);
+typedef struct {
+    double height; /* still to be gained */
+    double width;  /* gone so far */
+} lipreg_climb;
+
+/* Go from dx[0], birth[0] in `direction` (1 or -1), and copy chunks by `gap` places for
+ * as long as they rise by less than the height that is left and `count` entries are not
+ * used up. An entry rises by dx * (shear - birth). Returns the number of entries passed,
+ * and may copy one chunk more. The results are the same, bit for bit, on every processor. */
+ptrdiff_t lipreg_skip(double *dx, double *birth, ptrdiff_t gap, ptrdiff_t direction,
+                      ptrdiff_t count, double shear, lipreg_climb *climb);
 
 #endif

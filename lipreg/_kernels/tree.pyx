@@ -2,7 +2,7 @@
 
 from .heaps cimport zeros_by_heaps
 from .message cimport MAX_MEMBERS, add_vertex, cross_edge, merge, start_message
-from .problem cimport follow, step_at
+from .problem cimport first_below, follow, step_at
 
 
 cdef Chain* take_chains(Workspace space, int n) except NULL nogil:
@@ -21,7 +21,7 @@ cdef int gather(
     cdef Message waiting[MAX_MEMBERS]
     cdef int bound_for[MAX_MEMBERS]
     cdef int v, top = -1
-    for v in range(root - problem.size[root] + 1, root + 1):
+    for v in range(first_below(problem, root), root + 1):
         if problem.size[v] == 1:
             top += 1
             waiting[top].chain = chains + top

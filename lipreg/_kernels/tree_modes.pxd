@@ -16,8 +16,8 @@
 # `inside` is built upwards and needed downwards. Its versions are shelved: a few
 # dozen along the path, and all of those between the front and the next one.
 #
-# Unless the profile is wanted, a light subtree is skipped if the least loss outside
-# it, plus a lower bound for the inside, cannot beat the best mode so far.
+# Unless the profile is wanted, a light subtree is skipped when the bounds of
+# subtree_bounds.pxd show that no mode in it can beat the best so far.
 
 from .problem cimport Problem
 from .shelf cimport Shelf

@@ -7,6 +7,7 @@ from .descent cimport joint_minimum
 from .message cimport (
     MAX_MEMBERS,
     Message,
+    Minimum,
     add_vertex,
     adjoin,
     copy_message,
@@ -15,8 +16,8 @@ from .message cimport (
     release_message,
     start_message,
 )
-from .problem cimport step_at
-from .scalars cimport lesser
+from .problem cimport first_below, step_at
+from .subtree_bounds cimport Alone, Pressure, bound_apart, bound_change
 from .tree cimport gather, levels, take_chains
 from .workspace cimport take_doubles
 
@@ -32,6 +33,7 @@ cdef struct Descent:
     int span    # vertices between checkpoints
     int shelved  # parcels that were on the shelf before
     Message outside
+    Minimum least  # with the mode at the last vertex that it has passed
 
 
 cdef struct Sweep:
@@ -39,6 +41,8 @@ cdef struct Sweep:
     const char* feasible  # by mode, or NULL if all are
     double* profile       # or NULL
     double* bound         # by vertex: on its subtree's loss, wherever in it the mode is
+    Alone alone
+    Pressure* pressure
     int* parcel           # by the first vertex of a light subtree: its message
     Chain* chains         # for `gather`
     Message inside, light
@@ -46,11 +50,7 @@ cdef struct Sweep:
     double loss
 
 
-cdef inline int first_below(const Problem* problem, int v) noexcept nogil:
-    return v - problem.size[v] + 1
-
-
-cdef int begin(Shelf shelf, Sweep* sweep, Descent* path, int top, double* losses) except -1 nogil:
+cdef int begin(Shelf shelf, Sweep* sweep, Descent* path, int top, Alone alone) except -1 nogil:
     """Shelve the messages of the light subtrees along the heavy path down from `top`."""
     cdef const Problem* problem = sweep.problem
     cdef Message message
@@ -62,7 +62,7 @@ cdef int begin(Shelf shelf, Sweep* sweep, Descent* path, int top, double* losses
         if first_below(problem, v) == path.first:
             v -= 1
             continue
-        gather(shelf.pool, problem, v, sweep.chains, NULL, losses, &message)
+        gather(shelf.pool, problem, v, sweep.chains, alone.zero, alone.loss, &message)
         cross_edge(shelf.pool, &message, step_at(problem, v))
         sweep.parcel[first_below(problem, v)] = shelf.put(&message, v)
         release_message(shelf.pool, &message)
@@ -95,31 +95,38 @@ cdef int rewind(Shelf shelf, Sweep* sweep, const Descent* path) except -1 nogil:
     return 0
 
 
-cdef inline double joint_loss(Shelf shelf, Sweep* sweep, const Descent* path) noexcept nogil:
+cdef inline Minimum joint(Shelf shelf, Sweep* sweep, const Descent* path) noexcept nogil:
     cdef double distance
-    return joint_minimum(shelf.pool, &path.outside, shelf.pool, &sweep.inside, &distance).loss
+    return joint_minimum(shelf.pool, &path.outside, shelf.pool, &sweep.inside, &distance)
 
 
 cdef int visit_vertex(Shelf shelf, Sweep* sweep, Descent* path, int v) except -1 nogil:
-    cdef double loss
     if v < sweep.problem.n - 1:
         cross_edge(shelf.pool, &path.outside, step_at(sweep.problem, v))
     add_vertex(shelf.pool, &path.outside, sweep.problem, v)
     if sweep.feasible == NULL or sweep.feasible[v]:
-        loss = joint_loss(shelf, sweep, path)
+        path.least = joint(shelf, sweep, path)
         if sweep.profile != NULL:
-            sweep.profile[v] = loss
-        if loss < sweep.loss:
-            sweep.mode, sweep.loss = v, loss
+            sweep.profile[v] = path.least.loss
+        if path.least.loss < sweep.loss:
+            sweep.mode, sweep.loss = v, path.least.loss
     return 0
+
+
+cdef bint may_win(Shelf shelf, Sweep* sweep, const Descent* path, int v) noexcept nogil:
+    """Whether the lower bounds leave room for a better mode in a light subtree."""
+    if path.outside.least.loss + sweep.inside.least.loss + sweep.bound[v] >= sweep.loss:
+        return False
+    if not sweep.problem.bounded and sweep.loss <= path.least.loss + bound_change(
+        sweep.problem, sweep.alone, v, path.least.zero, sweep.pressure
+    ):
+        return False
+    return joint(shelf, sweep, path).loss + sweep.bound[v] < sweep.loss
 
 
 cdef int visit_light(Shelf shelf, Sweep* sweep, Descent* path, int v) except -1 nogil:
     """Pass a light subtree. If it must be searched, set up path[1] and return True."""
-    cdef bint enter = sweep.profile != NULL or (
-        path.outside.least.loss + sweep.inside.least.loss + sweep.bound[v] < sweep.loss
-        and joint_loss(shelf, sweep, path) + sweep.bound[v] < sweep.loss
-    )
+    cdef bint enter = sweep.profile != NULL or may_win(shelf, sweep, path, v)
     if enter:
         path[1].outside.chain = path.outside.chain + path.outside.count
         copy_message(shelf.pool, &path.outside, &path[1].outside)
@@ -127,22 +134,6 @@ cdef int visit_light(Shelf shelf, Sweep* sweep, Descent* path, int v) except -1 
     shelf.fetch(sweep.parcel[path.front], &sweep.light)
     merge(shelf.pool, &path.outside, &sweep.light)
     return enter
-
-
-cdef void bound_subtrees(const Problem* problem, const double* loss, double* bound) noexcept nogil:
-    """With the mode below one child, the others cost at least what they do alone."""
-    cdef int v, child
-    cdef double others, best
-    for v in range(problem.n):
-        if first_below(problem, v) == 0:  # on the root's heavy path, which is never skipped
-            continue
-        others, best = 0, INFINITY
-        child = v - 1
-        while child >= first_below(problem, v):
-            best = lesser(best + loss[child], others + bound[child])
-            others += loss[child]
-            child -= problem.size[child]
-        bound[v] = lesser(loss[v], best)
 
 
 cdef int search_tree(
@@ -155,7 +146,8 @@ cdef int search_tree(
     cdef Descent* path = paths
     cdef int v, n = problem.n, depth = levels(n)
     cdef bint on_path
-    cdef double* losses = take_doubles(shelf.pool.space, n)
+    sweep.alone = Alone(take_doubles(shelf.pool.space, n), take_doubles(shelf.pool.space, n))
+    sweep.pressure = <Pressure*>shelf.pool.space.take((n // 2 + 1) * sizeof(Pressure))
     sweep.problem, sweep.feasible, sweep.profile = problem, feasible, profile
     sweep.bound = take_doubles(shelf.pool.space, n)
     sweep.parcel = <int*>shelf.pool.space.take(n * sizeof(int))
@@ -166,8 +158,8 @@ cdef int search_tree(
     shelf.clear()
     path.outside.chain = <Chain*>shelf.pool.space.take(depth * (depth + 1) // 2 * sizeof(Chain))
     start_message(&path.outside, problem.y[n - 1])
-    begin(shelf, &sweep, path, n - 1, losses)
-    bound_subtrees(problem, losses, sweep.bound)
+    begin(shelf, &sweep, path, n - 1, sweep.alone)
+    bound_apart(problem, sweep.alone, sweep.bound)
     while True:
         if path.front == path.first:
             release_message(shelf.pool, &path.outside)
@@ -185,5 +177,5 @@ cdef int search_tree(
             visit_vertex(shelf, &sweep, path, v)
         elif visit_light(shelf, &sweep, path, v):
             path += 1
-            begin(shelf, &sweep, path, v, NULL)
+            begin(shelf, &sweep, path, v, Alone(NULL, NULL))
         release_message(shelf.pool, &sweep.inside)

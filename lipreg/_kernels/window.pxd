@@ -3,50 +3,50 @@
 # Like a Chain it is an ACT held open at the zero, but the two stacks share one gap
 # buffer, and most entries are single pieces:
 #
-#       0      top[LEFT]              top[RIGHT]       WINDOW_ROOM - 1
+#       0      top[LEFT]              top[RIGHT]           room - 1
 #     [tree] . . . . . .      gap      . . . . . [tree] . . [tree]
 #
 # The zero moves by carrying entries across the gap. A folded tree is carried like
 # any piece, and is opened only if the zero stops inside it. When the entries pass
-# `limit`, the far ones are folded, so a vertex costs O(limit + log n) on any input.
+# `limit`, the far ones are folded, and a vertex then costs O(limit + log n).
 #
-# An entry rises by dy + shear * dx, so adding a vertex touches none of them.
+# An entry's slope is shear - birth, so adding a vertex touches none of them.
 
 from .message cimport Message, Minimum
 from .runs cimport BLOCK, MAX_HEIGHT, Run, RunPool
+from .workspace cimport Workspace
 
 cdef enum:
-    ROOMY = 4096  # the limit while the zero moves little
-    TIGHT = 128   # the limit while it leaps
     MARGIN = 2 * (MAX_HEIGHT + BLOCK) + 32  # entries that one vertex can add, and a chunk
-    WINDOW_ROOM = ROOMY + MARGIN
     TREE_ROOM = 512
 
 
 cdef struct Window:
     Minimum least
     double shear
-    int top[2]
-    int limit
+    Py_ssize_t top[2]
+    Py_ssize_t room
+    Py_ssize_t limit
     long long work  # entries handled, in units of one scalar step
 
-    double dx[WINDOW_ROOM]
-    double dy[WINDOW_ROOM]
-    short tag[WINDOW_ROOM]  # 0 for a piece, or an index into `tree`
+    double* dx
+    double* birth
+    short* tag      # 0 for a piece, or an index into `tree`; not kept while `trees` is 0
 
-    Run tree[TREE_ROOM]     # their `shear` lacks the window's
-    int trees               # in use
-    int tags                # ever used
-    int free_tag            # or 0; its `node` names the next
+    Run tree[TREE_ROOM]  # without the window's shear
+    int trees            # in use
+    int tags             # ever used
+    int free_tag         # or 0; its `node` names the next
 
 
+cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil
 cdef void load_window(Window* window, const Message* message) noexcept nogil
 cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil
 cdef void apply_shear(Window* window) noexcept nogil
-cdef int fold_window(RunPool pool, Window* window, int kept) except -1 nogil
+cdef int fold_window(RunPool pool, Window* window, Py_ssize_t kept) except -1 nogil
 cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil
-cdef void drop_side(RunPool pool, Window* window, int side) noexcept nogil
+cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil
 
 
-cdef inline int entries(const Window* window) noexcept nogil:
-    return WINDOW_ROOM + 1 + window.top[0] - window.top[1]
+cdef inline Py_ssize_t entries(const Window* window) noexcept nogil:
+    return window.room + 1 + window.top[0] - window.top[1]

@@ -1,19 +1,30 @@
 """A window's rare operations: folding, opening, loading and saving."""
 
-from libc.string cimport memmove
+from libc.string cimport memmove, memset
 
-from .chain cimport CHAIN_LIMIT, Half, ray_width
+from .chain cimport CHAIN_LIMIT, Half, ray_width, visible
 from .folding cimport Folder, finish_fold, fold_piece, fold_tree, start_fold
-from .runs cimport PIECE, Piece, set_piece, share, unfold_run, unpack
-from .scalars cimport LEFT, RIGHT, greater, sign_of
+from .runs cimport PIECE, Piece, set_piece, share, shear_run, unfold_run, unpack
+from .scalars cimport LEFT, RIGHT, sign_of
+from .workspace cimport take_doubles
 
 
-cdef inline int far_end(int side) noexcept nogil:
-    return WINDOW_ROOM - 1 if side == RIGHT else 0
+cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil:
+    """Make a window that can hold `entries` more than a loaded message."""
+    cdef Window* window = <Window*>space.take(sizeof(Window))
+    window.room = entries + 2 * CHAIN_LIMIT + 2 * MARGIN
+    window.dx = take_doubles(space, 2 * window.room + window.room // 4 + 1)
+    window.birth = window.dx + window.room
+    window.tag = <short*>(window.birth + window.room)
+    return window
 
 
-cdef inline int depth(const Window* window, int side) noexcept nogil:
-    return sign_of(side) * (far_end(side) - window.top[side]) + 1
+cdef inline Py_ssize_t far_end(const Window* window, int side) noexcept nogil:
+    return window.room - 1 if side == RIGHT else 0
+
+
+cdef inline Py_ssize_t depth(const Window* window, int side) noexcept nogil:
+    return sign_of(side) * (far_end(window, side) - window.top[side]) + 1
 
 
 cdef inline short new_tag(Window* window, const Run* tree) noexcept nogil:
@@ -28,18 +39,17 @@ cdef inline short new_tag(Window* window, const Run* tree) noexcept nogil:
     return tag
 
 
-cdef inline Run take_tree(Window* window, int index) noexcept nogil:
+cdef inline Run take_tree(Window* window, Py_ssize_t index) noexcept nogil:
     cdef int tag = window.tag[index]
     cdef Run tree = window.tree[tag]
-    tree.dy = window.dy[index]
     window.tree[tag].node = window.free_tag
     window.free_tag = tag
     window.trees -= 1
     return tree
 
 
-cdef inline void set_entry(Window* window, int index, const Run* run) noexcept nogil:
-    window.dx[index], window.dy[index] = run.dx, run.dy
+cdef inline void set_entry(Window* window, Py_ssize_t index, const Run* run) noexcept nogil:
+    window.dx[index], window.birth[index] = visible(run.dx), -run.dy / visible(run.dx)
     window.tag[index] = 0 if run.height == PIECE else new_tag(window, run)
 
 
@@ -53,10 +63,9 @@ cdef void load_window(Window* window, const Message* message) noexcept nogil:
     cdef int side, k
     window.least = message.least
     window.shear = window.work = 0
-    window.limit = ROOMY
     window.trees = window.tags = window.free_tag = 0
     for side in range(2):
-        window.top[side] = far_end(side) + sign_of(side)
+        window.top[side] = far_end(window, side) + sign_of(side)
         for k in range(message.chain.half[side].count):
             push(window, side, &message.chain.half[side].run[k])
 
@@ -64,66 +73,69 @@ cdef void load_window(Window* window, const Message* message) noexcept nogil:
 cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil:
     """Make a copy of the window as a message."""
     cdef Half* half
-    cdef int side, k, index
+    cdef Py_ssize_t index
+    cdef int side, k
     fold_window(pool, window, CHAIN_LIMIT - 1)
     out.least, out.count = window.least, 1
     for side in range(2):
         half = &out.chain.half[side]
         half.count = depth(window, side)
         for k in range(half.count):
-            index = far_end(side) - sign_of(side) * k
+            index = far_end(window, side) - sign_of(side) * k
             if window.tag[index]:
                 half.run[k] = window.tree[window.tag[index]]
-                half.run[k].dy = window.dy[index]
                 share(pool, &half.run[k])
             else:
-                set_piece(&half.run[k], window.dx[index], window.dy[index])
+                set_piece(&half.run[k], window.dx[index], -window.birth[index] * window.dx[index])
     return 0
 
 
 cdef void apply_shear(Window* window) noexcept nogil:
     """Write the shear into the entries."""
     cdef double shear = window.shear
+    cdef double* birth = window.birth
     cdef Py_ssize_t k
     for k in range(window.top[LEFT] + 1):
-        window.dy[k] = greater(window.dy[k] + shear * window.dx[k], 0)
-    for k in range(window.top[RIGHT], WINDOW_ROOM):
-        window.dy[k] = greater(window.dy[k] + shear * window.dx[k], 0)
+        birth[k] -= shear
+    for k in range(window.top[RIGHT], window.room):
+        birth[k] -= shear
     for k in range(1, window.tags + 1):
-        window.tree[k].shear += shear
+        shear_run(&window.tree[k], shear)
     window.shear = 0
-    window.work += entries(window) // 4
 
 
-cdef int fold_side(RunPool pool, Window* window, int side, int kept) except -1 nogil:
+cdef int fold_side(RunPool pool, Window* window, int side, Py_ssize_t kept) except -1 nogil:
     cdef Folder folder
     cdef Run tree
-    cdef int sign = sign_of(side), end = far_end(side), top = window.top[side]
-    cdef int index = top + sign * kept
+    cdef Py_ssize_t sign = sign_of(side), end = far_end(window, side), top = window.top[side]
+    cdef Py_ssize_t index = top + sign * kept
     start_fold(&folder, side)
     while index != end + sign:
         if window.tag[index]:
             tree = take_tree(window, index)
             fold_tree(pool, &folder, &tree)
         else:
-            fold_piece(pool, &folder, window.dx[index], window.dy[index])
+            fold_piece(pool, &folder, window.dx[index], -window.birth[index] * window.dx[index])
         index += sign
     finish_fold(pool, &folder, &tree)
     set_entry(window, end, &tree)
 
     window.top[side] = end - sign * kept
-    cdef int source = top if side == RIGHT else top - kept + 1
-    cdef int target = window.top[RIGHT] if side == RIGHT else 1
+    cdef Py_ssize_t source = top if side == RIGHT else top - kept + 1
+    cdef Py_ssize_t target = window.top[RIGHT] if side == RIGHT else 1
     memmove(&window.dx[target], &window.dx[source], kept * sizeof(double))
-    memmove(&window.dy[target], &window.dy[source], kept * sizeof(double))
+    memmove(&window.birth[target], &window.birth[source], kept * sizeof(double))
     memmove(&window.tag[target], &window.tag[source], kept * sizeof(short))
     return 0
 
 
-cdef int fold_window(RunPool pool, Window* window, int kept) except -1 nogil:
+cdef int fold_window(RunPool pool, Window* window, Py_ssize_t kept) except -1 nogil:
     """On each side, fold all but the nearest `kept` entries into one."""
     cdef int side
     apply_shear(window)
+    if window.trees == 0:
+        memset(window.tag, 0, depth(window, LEFT) * sizeof(short))
+        memset(window.tag + window.top[RIGHT], 0, depth(window, RIGHT) * sizeof(short))
     for side in range(2):
         if depth(window, side) > kept + 1:
             fold_side(pool, window, side, kept)
@@ -138,7 +150,7 @@ cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil:
     cdef int _
     window.top[side] += sign_of(side)
     if tree.height > 0:
-        unfold_run(pool, &tree, part)
+        unfold_run(pool, &tree, part, part + 1)
         push(window, side, &part[side])
         push(window, side, &part[1 - side])
     else:
@@ -149,15 +161,26 @@ cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil:
             piece -= sign_of(side)
 
 
-cdef void drop_side(RunPool pool, Window* window, int side) noexcept nogil:
-    """Replace one side by a flat ray."""
-    cdef Run run
-    cdef int index = window.top[side], sign = sign_of(side)
-    while window.trees and index != far_end(side) + sign:
+cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil:
+    """Replace the entries that start at `reach` or farther out by a flat ray."""
+    cdef Run tree
+    cdef Py_ssize_t sign = sign_of(side), end = far_end(window, side)
+    cdef Py_ssize_t first = window.top[side], index
+    while reach > 0 and first != end:
+        reach -= window.dx[first]
+        first += sign
+    if reach > 0:
+        return
+    index = first
+    while window.trees and index != end + sign:
         if window.tag[index]:
-            run = take_tree(window, index)
-            pool.release(&run)
+            tree = take_tree(window, index)
+            pool.release(&tree)
         index += sign
-    set_piece(&run, ray_width(), -window.shear * ray_width())
-    window.top[side] = far_end(side)
-    set_entry(window, far_end(side), &run)
+    window.dx[end], window.birth[end], window.tag[end] = ray_width(), window.shear, 0
+    while first != window.top[side]:
+        first -= sign
+        end -= sign
+        window.dx[end], window.birth[end] = window.dx[first], window.birth[first]
+        window.tag[end] = window.tag[first] if window.trees else 0
+    window.top[side] = end

@@ -1,0 +1,1 @@
+# Used from Cython only: see subtree_bounds.pxd.
