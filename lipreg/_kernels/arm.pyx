@@ -1,6 +1,7 @@
 """One end of a path solver."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 from .chain cimport Chain
 from .march cimport march
@@ -26,7 +27,7 @@ cdef class Arm:
         self.space.taken = 0
         self.window = take_window(self.space, 2 * (self.count // max(self.legs, 1) + 1))
         message.chain = &chain
-        start_message(&message, self.route.problem.y[first])
+        start_message(&message, self.route.problem.y[first], INFINITY)
         load_window(self.window, &message)
         self.shelf.clear()
         if self.legs == 0:

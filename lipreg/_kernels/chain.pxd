@@ -82,6 +82,7 @@ cdef void start_chain(Chain* chain, double slope) noexcept nogil
 cdef void copy_half(RunPool pool, const Run* run, int count, Run* out) noexcept nogil
 cdef void release_half(RunPool pool, Half* half) noexcept nogil
 cdef int push_piece(RunPool pool, Chain* chain, int side, double dx, double dy) except -1 nogil
+cdef int truncate(RunPool pool, Chain* chain, int side, double* width, double area) except -1 nogil
 cdef int advance(
     RunPool pool, Chain* chain, int side, double width, double height, Reach* reach
 ) except -1 nogil

@@ -125,3 +125,43 @@ cdef int advance(
     pool.space.visits += passed
     tidy(pool, chain, LEFT)
     return tidy(pool, chain, RIGHT)
+
+
+cdef int truncate(RunPool pool, Chain* chain, int side, double* width, double area) except -1 nogil:
+    """Turn the piece in which a half reaches `width` or `area` into its ray.
+
+    `width` is lowered to the distance up to which the half is unchanged.
+    """
+    cdef Half* half = &chain.half[side]
+    cdef Half kept
+    cdef Reach reach = Reach(0, 0, 0)
+    cdef Run* run
+    cdef Reach further
+    kept.count = 0
+    while True:
+        run, further = top(half), reach
+        extend(&further, run.dx, run.dy, sign_of(side) * run.bulge)
+        if half.count > 1 and further.width < width[0] and further.area < area:
+            kept.run[kept.count], reach = run[0], further
+            kept.count += 1
+            half.count -= 1
+        elif run.height > 0:
+            open_fork(pool, half, side)
+        elif run.height == 0:
+            open_block(pool, half, side)
+        else:
+            break
+    cdef Run last = run[0]
+    if half.count > 1:
+        width[0] = lesser(width[0], further.width)
+        release_half(pool, half)
+        if last.dy < last.dx * 2.0**500:
+            push(half, ray_width(), last.dy / last.dx * ray_width())
+        else:  # too steep to go on for ever
+            push(half, ray_width(), 0)
+            push(half, last.dx, last.dy)
+    while kept.count:
+        kept.count -= 1
+        half.run[half.count] = kept.run[kept.count]
+        half.count += 1
+    return tidy(pool, chain, side)

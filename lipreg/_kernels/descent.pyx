@@ -165,6 +165,11 @@ cdef Minimum joint_minimum(
     distance[0] = x
     least.zero = second.least.zero if x == gap else start + sign_of(side) * x
     least.zero = clamp(least.zero, least.domain.low, least.domain.high)
+    least.pressed = first.least.pressed or second.least.pressed or not (
+        least.domain.low - start < sign_of(side) * x < least.domain.high - start
+    )
+    least.horizon = lesser(first.least.horizon, second.least.horizon)
+    least.narrowed = greater(first.least.narrowed, second.least.narrowed)
     least.loss = first.least.loss + second.least.loss
     for k in range(count):
         least.loss += 2 * reach_at(&probe[k], x).area

@@ -16,9 +16,8 @@ from .pooling cimport pool_isotonic, pool_unimodal, pooling_sign
 from .problem cimport Column, Interval, Problem, parent_of, step_at, turned
 from .runs cimport RunPool
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
-from .shelf cimport Shelf
 from .tree cimport fit_tree
-from .tree_modes cimport search_tree
+from .tree_modes cimport TreeSearch
 from .workspace cimport Workspace, spend, take_doubles
 
 
@@ -96,7 +95,8 @@ cdef class Driver:
 
     cdef Workspace space
     cdef Arm rising, falling
-    cdef Shelf shelf
+    cdef RunPool pool
+    cdef TreeSearch search
 
     def __cinit__(self, batch, solution, bint threaded=False, stop=None):
         self.batch, self.y, self.threaded = batch, batch.y, threaded
@@ -130,7 +130,8 @@ cdef class Driver:
             self.falling = Arm(n if self.unimodal else n // 2, stop)
         else:
             self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
-            self.shelf = Shelf(RunPool(self.space, n))
+            self.pool = RunPool(self.space, 3 * n)
+            self.search = TreeSearch(self.pool)
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
         """Solve a range of parts, counted row by row, and return the visits made."""
@@ -253,13 +254,12 @@ cdef class Driver:
     cdef int solve_tree(
         self, Part* part, Problem* problem, const char* feasible, int mode
     ) except -2 nogil:
-        cdef int found, taken = self.space.taken
+        cdef int found
         if self.searching or self.profiling:
-            found = search_tree(self.shelf, problem, feasible, part.profile)
-            self.space.taken = taken
+            found = self.search.run(problem, feasible, part.values, part.profile)
             if self.searching:
                 mode = found
         if self.unimodal:
             reroot(self.space, problem, mode)
-        fit_tree(self.shelf.pool, problem, part.values)
+        fit_tree(self.pool, problem, part.values)
         return mode

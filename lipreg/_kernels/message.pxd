@@ -8,6 +8,10 @@
 #
 # Value bounds give the function a domain. What the chains say beyond it is stale
 # but still monotone, and no minimiser is ever taken from there.
+#
+# A caller may bet that values which cost more than `horizon` above the minimum will
+# never be chosen. The domain is then narrowed to the others, and most of a large
+# chain is dropped. Results are exact for as long as `pressed` stays False.
 
 from .chain cimport Chain
 from .problem cimport Interval, Problem
@@ -21,6 +25,9 @@ cdef struct Minimum:
     double zero
     double loss
     Interval domain
+    bint pressed     # an end of the domain has held back this zero or an earlier one
+    double horizon   # see above; usually infinite
+    double narrowed  # the loss when the domain was last narrowed to the horizon
 
 
 cdef struct Message:
@@ -29,7 +36,7 @@ cdef struct Message:
     Chain* chain  # the caller's memory, with room for whatever is adjoined
 
 
-cdef void start_message(Message* message, double zero) noexcept nogil
+cdef void start_message(Message* message, double zero, double horizon) noexcept nogil
 cdef void copy_message(RunPool pool, const Message* message, Message* out) noexcept nogil
 cdef void release_message(RunPool pool, Message* message) noexcept nogil
 

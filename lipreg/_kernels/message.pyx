@@ -2,19 +2,19 @@
 
 from libc.math cimport INFINITY, fabs
 
-from .chain cimport Reach, advance, copy_half, push_piece, release_half, start_chain
+from .chain cimport Reach, advance, copy_half, push_piece, release_half, start_chain, truncate
 from .descent cimport joint_minimum
 from .merging cimport add_chain
-from .problem cimport at, bounds_at, flattest, shifted
-from .scalars cimport LEFT, RIGHT, clamp, greater, lesser
+from .problem cimport at, bounds_at, everything, flattest, shifted
+from .scalars cimport LEFT, RIGHT, clamp, greater, lesser, sign_of
 from .workspace cimport spend
 
 cdef double DOUBT = 2.0**-49  # relative error of a distance that a descent finds
 
 
-cdef void start_message(Message* message, double zero) noexcept nogil:
+cdef void start_message(Message* message, double zero, double horizon) noexcept nogil:
     """Make the message of no vertices, which is 0 everywhere."""
-    message.least = Minimum(zero, 0, Interval(-INFINITY, INFINITY))
+    message.least = Minimum(zero, 0, everything(), False, horizon, 0)
     message.count = 1
     start_chain(message.chain, 0)
 
@@ -106,10 +106,31 @@ cdef int meet(RunPool pool, Message* message, Message* other) except -1 nogil:
     return 0
 
 
+cdef inline int narrow(RunPool pool, Minimum* least, Chain* chain, double loss) except -1 nogil:
+    """Drop what lies outside the domain, or costs more than `loss`."""
+    cdef double* end
+    cdef double room, width
+    cdef int side
+    for side in range(2):
+        end = &least.domain.high if side == RIGHT else &least.domain.low
+        room = width = fabs(end[0] - least.zero)
+        if chain.half[side].count > 1 and lesser(room, loss) < INFINITY:
+            truncate(pool, chain, side, &width, loss / 2)
+            if width < room:
+                end[0] = least.zero + sign_of(side) * width
+    return 0
+
+
 cdef int merge(RunPool pool, Message* message, Message* other) except -1 nogil:
     """Add a message of one chain into the first chain."""
+    cdef Minimum* least = &message.least
     meet(pool, message, other)
-    return add_chain(pool, message.chain, other.chain)
+    narrow(pool, least, other.chain, INFINITY)
+    add_chain(pool, message.chain, other.chain)
+    if least.loss > 1.25 * least.narrowed + least.horizon:
+        least.narrowed = least.loss
+        narrow(pool, least, message.chain, least.horizon)
+    return 0
 
 
 cdef int adjoin(RunPool pool, Message* message, Message* other) except -1 nogil:
@@ -128,7 +149,7 @@ cdef int add_vertex(RunPool pool, Message* message, const Problem* problem, int 
     cdef double y = problem.y[v] if weight > 0 else message.least.zero
     cdef Interval bounds = bounds_at(problem, v)
     cdef double zero = clamp(y, bounds.low, bounds.high)
-    own.least = Minimum(zero, weight * (zero - y) * (zero - y), bounds)
+    own.least = Minimum(zero, weight * (zero - y) * (zero - y), bounds, False, INFINITY, 0)
     own.count, own.chain = 1, &line
     start_chain(&line, weight)
     push_piece(pool, &line, y < zero, 0, weight * fabs(zero - y))

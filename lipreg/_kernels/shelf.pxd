@@ -28,5 +28,5 @@ cdef class Shelf:
 
     cdef void clear(self) noexcept nogil
     cdef int put(self, const Message* message, int label) except -1 nogil
-    cdef void fetch(self, int index, Message* out) noexcept nogil
+    cdef int fetch(self, int index, Message* out) noexcept nogil
     cdef void pop(self) noexcept nogil

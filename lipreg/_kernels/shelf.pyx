@@ -52,8 +52,8 @@ cdef class Shelf:
         self.count += 1
         return self.count - 1
 
-    cdef void fetch(self, int index, Message* out) noexcept nogil:
-        """Make a copy of a saved message."""
+    cdef int fetch(self, int index, Message* out) noexcept nogil:
+        """Make a copy of a saved message, and return its label."""
         cdef const Parcel* parcel = &self.parcels[index]
         cdef const Run* run = self.runs + parcel.first
         cdef int side
@@ -62,6 +62,7 @@ cdef class Shelf:
             out.chain.half[side].count = parcel.count[side]
             copy_half(self.pool, run, parcel.count[side], out.chain.half[side].run)
             run += parcel.count[side]
+        return parcel.label
 
     cdef void pop(self) noexcept nogil:
         self.count -= 1

@@ -1,12 +1,7 @@
 # Lower bounds on the loss of all modes within a subtree, for `tree_modes` to prune by.
 
 from .problem cimport Problem
-
-
-cdef struct Alone:
-    # By vertex: the fit of its subtree by itself.
-    double* zero
-    double* loss
+from .tree cimport Findings
 
 
 cdef struct Pressure:
@@ -18,11 +13,11 @@ cdef struct Pressure:
 
 # With the mode below one child, the others cost at least what they do alone. This
 # bounds each light subtree's own loss, wherever in it the mode is.
-cdef void bound_apart(const Problem* problem, Alone alone, double* bound) noexcept nogil
+cdef void bound_apart(const Problem* problem, Findings alone, double* bound) noexcept nogil
 
 # The loss is convex, so turning edges round gains no more than the forces on them
 # say. This bounds the change from a mode at the parent of `top`, whose value is
 # `above`, to any mode in top's subtree. It holds only without value bounds.
 cdef double bound_change(
-    const Problem* problem, Alone alone, int top, double above, Pressure* scratch
+    const Problem* problem, Findings alone, int top, double above, Pressure* scratch
 ) noexcept nogil

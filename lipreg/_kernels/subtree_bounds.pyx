@@ -6,7 +6,7 @@ from .problem cimport Interval, at, first_below, follow, step_at
 from .scalars cimport lesser
 
 
-cdef void bound_apart(const Problem* problem, Alone alone, double* bound) noexcept nogil:
+cdef void bound_apart(const Problem* problem, Findings alone, double* bound) noexcept nogil:
     cdef int v, child
     cdef double others, best
     for v in range(problem.n):
@@ -26,7 +26,7 @@ cdef inline double work(double force, double distance) noexcept nogil:
 
 
 cdef double bound_change(
-    const Problem* problem, Alone alone, int top, double above, Pressure* scratch
+    const Problem* problem, Findings alone, int top, double above, Pressure* scratch
 ) noexcept nogil:
     cdef int v, first = first_below(problem, top)
     cdef Pressure* here

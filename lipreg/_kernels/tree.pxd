@@ -7,13 +7,24 @@ from .chain cimport Chain
 from .message cimport Message
 from .problem cimport Problem
 from .runs cimport RunPool
+from .shelf cimport Shelf
 from .workspace cimport Workspace
+
+cdef enum:
+    LARGE = 32  # vertices from which a light subtree's message is worth saving
+
+
+cdef struct Findings:
+    # What `gather` notes about each subtree, fitted alone. Any may be NULL.
+    double* zero  # by its top vertex
+    double* loss
+    int* parcel   # by the first vertex of a large light subtree: its message, shelved
 
 
 cdef Chain* take_chains(Workspace space, int n) except NULL nogil
 cdef int gather(
-    RunPool pool, const Problem* problem, int root, Chain* chains, double* zeros,
-    double* losses, Message* out,
+    RunPool pool, const Problem* problem, int root, double horizon, Chain* chains,
+    Findings found, Shelf shelf, Message* out,
 ) except -1 nogil
 cdef int fit_tree(RunPool pool, const Problem* problem, double* values) except -1 nogil
 

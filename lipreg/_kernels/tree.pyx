@@ -1,5 +1,7 @@
 """Isotonic regression on a rooted tree."""
 
+from libc.math cimport INFINITY
+
 from .heaps cimport zeros_by_heaps
 from .message cimport MAX_MEMBERS, add_vertex, cross_edge, merge, start_message
 from .problem cimport first_below, follow, step_at
@@ -11,13 +13,10 @@ cdef Chain* take_chains(Workspace space, int n) except NULL nogil:
 
 
 cdef int gather(
-    RunPool pool, const Problem* problem, int root, Chain* chains, double* zeros,
-    double* losses, Message* out,
+    RunPool pool, const Problem* problem, int root, double horizon, Chain* chains,
+    Findings found, Shelf shelf, Message* out,
 ) except -1 nogil:
-    """Make the message of a subtree at its root, in chains[0].
-
-    Each vertex's minimiser and least loss go into `zeros` and `losses`, unless NULL.
-    """
+    """Make the message of a subtree at its root, in `chains`. Gives up on a lost bet."""
     cdef Message waiting[MAX_MEMBERS]
     cdef int bound_for[MAX_MEMBERS]
     cdef int v, top = -1
@@ -25,28 +24,34 @@ cdef int gather(
         if problem.size[v] == 1:
             top += 1
             waiting[top].chain = chains + top
-            start_message(&waiting[top], problem.y[v])
+            start_message(&waiting[top], problem.y[v], horizon)
         add_vertex(pool, &waiting[top], problem, v)
-        if zeros != NULL:
-            zeros[v] = waiting[top].least.zero
-        if losses != NULL:
-            losses[v] = waiting[top].least.loss
+        if waiting[top].least.pressed and horizon < INFINITY:
+            break
+        if found.zero != NULL:
+            found.zero[v] = waiting[top].least.zero
+        if found.loss != NULL:
+            found.loss[v] = waiting[top].least.loss
         if v != root:
             cross_edge(pool, &waiting[top], step_at(problem, v))
             bound_for[top] = v + problem.up[v]
             if top and bound_for[top - 1] == bound_for[top]:
+                if found.parcel != NULL and problem.size[v] >= LARGE:
+                    found.parcel[first_below(problem, v)] = shelf.put(&waiting[top], v)
                 merge(pool, &waiting[top - 1], &waiting[top])
                 top -= 1
-    out[0] = waiting[0]
+    out[0] = waiting[top]
     return 0
 
 
 cdef int fit_tree(RunPool pool, const Problem* problem, double* values) except -1 nogil:
     cdef Message message
+    cdef Chain* chains
     cdef int v, root = problem.n - 1
     if problem.bounded or not zeros_by_heaps(pool.space, problem, values):
         pool.clear()
-        gather(pool, problem, root, take_chains(pool.space, problem.n), values, NULL, &message)
+        chains = take_chains(pool.space, problem.n)
+        gather(pool, problem, root, INFINITY, chains, Findings(values, NULL, NULL), None, &message)
     for v in range(root - 1, -1, -1):
         values[v] = follow(values[v], values[v + problem.up[v]], step_at(problem, v))
     return 0

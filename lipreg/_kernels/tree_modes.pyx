@@ -1,13 +1,11 @@
 """The search for the mode of a tree."""
 
+cimport cython
 from libc.math cimport INFINITY
 
-from .chain cimport Chain
 from .descent cimport joint_minimum
 from .message cimport (
     MAX_MEMBERS,
-    Message,
-    Minimum,
     add_vertex,
     adjoin,
     copy_message,
@@ -16,166 +14,209 @@ from .message cimport (
     release_message,
     start_message,
 )
-from .problem cimport first_below, step_at
-from .subtree_bounds cimport Alone, Pressure, bound_apart, bound_change
-from .tree cimport gather, levels, take_chains
+from .problem cimport at, first_below, step_at
+from .scalars cimport greater
+from .subtree_bounds cimport bound_apart, bound_change
+from .tree cimport LARGE, fit_tree, gather, levels, take_chains
 from .workspace cimport take_doubles
 
 cdef enum:
     CHECKPOINTS = 32  # along one heavy path
     SHORT_SPAN = 64   # vertices for which checkpoints are not worth while
+    BET_FROM = 1024   # vertices from which a horizon can pay
 
 
-cdef struct Descent:
-    # The state of the sweep on one heavy path.
-    int first
-    int front
-    int span    # vertices between checkpoints
-    int shelved  # parcels that were on the shelf before
-    Message outside
-    Minimum least  # with the mode at the last vertex that it has passed
-
-
-cdef struct Sweep:
-    const Problem* problem
-    const char* feasible  # by mode, or NULL if all are
-    double* profile       # or NULL
-    double* bound         # by vertex: on its subtree's loss, wherever in it the mode is
-    Alone alone
-    Pressure* pressure
-    int* parcel           # by the first vertex of a light subtree: its message
-    Chain* chains         # for `gather`
-    Message inside, light
-    int mode
-    double loss
-
-
-cdef int begin(Shelf shelf, Sweep* sweep, Descent* path, int top, Alone alone) except -1 nogil:
-    """Shelve the messages of the light subtrees along the heavy path down from `top`."""
-    cdef const Problem* problem = sweep.problem
+cdef int begin(TreeSearch search, HeavyPath* path, int top) except -1 nogil:
+    """Shelve the messages of the small light subtrees on the heavy path down from `top`."""
+    cdef const Problem* problem = search.problem
     cdef Message message
     cdef int v = top
     path.first, path.front = first_below(problem, top), top + 1
     path.span = max(problem.size[top] // CHECKPOINTS, SHORT_SPAN)
-    path.shelved = shelf.count
+    path.shelved = search.shelf.count
     while v >= path.first:
         if first_below(problem, v) == path.first:
             v -= 1
             continue
-        gather(shelf.pool, problem, v, sweep.chains, alone.zero, alone.loss, &message)
-        cross_edge(shelf.pool, &message, step_at(problem, v))
-        sweep.parcel[first_below(problem, v)] = shelf.put(&message, v)
-        release_message(shelf.pool, &message)
+        if problem.size[v] < LARGE:
+            gather(
+                search.pool, problem, v, search.horizon, search.spare,
+                Findings(NULL, NULL, NULL), None, &message,
+            )
+            cross_edge(search.pool, &message, step_at(problem, v))
+            search.found.parcel[first_below(problem, v)] = ~search.shelf.put(&message, v)
+            release_message(search.pool, &message)
         v -= problem.size[v]
-    start_message(&sweep.inside, problem.y[path.first])
-    return shelf.put(&sweep.inside, path.first)
+    start_message(&search.inside, problem.y[path.first], search.horizon)
+    return search.shelf.put(&search.inside, path.first)
 
 
-cdef int rewind(Shelf shelf, Sweep* sweep, const Descent* path) except -1 nogil:
+cdef int merge_light(TreeSearch search, Message* message, int first) except -1 nogil:
+    """Add the light subtree that begins at `first`, and return its top vertex."""
+    cdef int top, parcel = search.found.parcel[first]
+    if parcel >= 0:
+        top = search.large.fetch(parcel, &search.light)
+    else:
+        top = search.shelf.fetch(~parcel, &search.light)
+    merge(search.pool, message, &search.light)
+    return top
+
+
+cdef int rewind(TreeSearch search, const HeavyPath* path) except -1 nogil:
     """Make `inside` the message of the vertices before the front."""
-    cdef const Problem* problem = sweep.problem
-    cdef int parcel, v = shelf.parcels[shelf.count - 1].label
+    cdef const Problem* problem = search.problem
+    cdef int v = search.shelf.fetch(search.shelf.count - 1, &search.inside)
     cdef int saved = v
-    shelf.fetch(shelf.count - 1, &sweep.inside)
     if v == path.front:
-        shelf.pop()
+        search.shelf.pop()
     while v < path.front:
         if v > saved and (v - saved >= path.span or path.front - v <= path.span):
-            shelf.put(&sweep.inside, v)
+            search.shelf.put(&search.inside, v)
             saved = v
         if first_below(problem, v) == path.first:
-            add_vertex(shelf.pool, &sweep.inside, problem, v)
-            cross_edge(shelf.pool, &sweep.inside, step_at(problem, v))
+            add_vertex(search.pool, &search.inside, problem, v)
+            cross_edge(search.pool, &search.inside, step_at(problem, v))
         else:
-            parcel = sweep.parcel[v]
-            shelf.fetch(parcel, &sweep.light)
-            merge(shelf.pool, &sweep.inside, &sweep.light)
-            v = shelf.parcels[parcel].label
+            v = merge_light(search, &search.inside, v)
         v += 1
     return 0
 
 
-cdef inline Minimum joint(Shelf shelf, Sweep* sweep, const Descent* path) noexcept nogil:
+cdef inline Minimum joint(TreeSearch search, const HeavyPath* path) noexcept nogil:
     cdef double distance
-    return joint_minimum(shelf.pool, &path.outside, shelf.pool, &sweep.inside, &distance)
+    return joint_minimum(search.pool, &path.outside, search.pool, &search.inside, &distance)
 
 
-cdef int visit_vertex(Shelf shelf, Sweep* sweep, Descent* path, int v) except -1 nogil:
-    if v < sweep.problem.n - 1:
-        cross_edge(shelf.pool, &path.outside, step_at(sweep.problem, v))
-    add_vertex(shelf.pool, &path.outside, sweep.problem, v)
-    if sweep.feasible == NULL or sweep.feasible[v]:
-        path.least = joint(shelf, sweep, path)
-        if sweep.profile != NULL:
-            sweep.profile[v] = path.least.loss
-        if path.least.loss < sweep.loss:
-            sweep.mode, sweep.loss = v, path.least.loss
+cdef int visit_vertex(TreeSearch search, HeavyPath* path, int v) except -1 nogil:
+    if v < search.problem.n - 1:
+        cross_edge(search.pool, &path.outside, step_at(search.problem, v))
+    add_vertex(search.pool, &path.outside, search.problem, v)
+    path.least = joint(search, path)
+    if search.feasible == NULL or search.feasible[v]:
+        if search.profile != NULL:
+            search.profile[v] = path.least.loss
+        if path.least.loss < search.loss:
+            search.mode, search.loss = v, path.least.loss
     return 0
 
 
-cdef bint may_win(Shelf shelf, Sweep* sweep, const Descent* path, int v) noexcept nogil:
+cdef bint may_win(TreeSearch search, const HeavyPath* path, int v) noexcept nogil:
     """Whether the lower bounds leave room for a better mode in a light subtree."""
-    if path.outside.least.loss + sweep.inside.least.loss + sweep.bound[v] >= sweep.loss:
-        return False
-    if not sweep.problem.bounded and sweep.loss <= path.least.loss + bound_change(
-        sweep.problem, sweep.alone, v, path.least.zero, sweep.pressure
+    if not search.problem.bounded and search.loss <= path.least.loss + bound_change(
+        search.problem, search.found, v, path.least.zero, search.pressure
     ):
         return False
-    return joint(shelf, sweep, path).loss + sweep.bound[v] < sweep.loss
+    cdef Minimum others = joint(search, path)
+    if others.pressed and search.horizon < INFINITY:
+        return True
+    return others.loss + search.bound[v] < search.loss
 
 
-cdef int visit_light(Shelf shelf, Sweep* sweep, Descent* path, int v) except -1 nogil:
+cdef int visit_light(TreeSearch search, HeavyPath* path, int v) except -1 nogil:
     """Pass a light subtree. If it must be searched, set up path[1] and return True."""
-    cdef bint enter = sweep.profile != NULL or may_win(shelf, sweep, path, v)
+    cdef bint enter = search.profile != NULL or may_win(search, path, v)
     if enter:
         path[1].outside.chain = path.outside.chain + path.outside.count
-        copy_message(shelf.pool, &path.outside, &path[1].outside)
-        adjoin(shelf.pool, &path[1].outside, &sweep.inside)
-    shelf.fetch(sweep.parcel[path.front], &sweep.light)
-    merge(shelf.pool, &path.outside, &sweep.light)
+        copy_message(search.pool, &path.outside, &path[1].outside)
+        adjoin(search.pool, &path[1].outside, &search.inside)
+    merge_light(search, &path.outside, path.front)
     return enter
 
 
-cdef int search_tree(
-    Shelf shelf, const Problem* problem, const char* feasible, double* profile
-) except -1 nogil:
-    """Return the best mode. `feasible` and `profile` may be NULL."""
-    cdef Descent paths[MAX_MEMBERS]
-    cdef Chain chains[2]
-    cdef Sweep sweep
-    cdef Descent* path = paths
-    cdef int v, n = problem.n, depth = levels(n)
-    cdef bint on_path
-    sweep.alone = Alone(take_doubles(shelf.pool.space, n), take_doubles(shelf.pool.space, n))
-    sweep.pressure = <Pressure*>shelf.pool.space.take((n // 2 + 1) * sizeof(Pressure))
-    sweep.problem, sweep.feasible, sweep.profile = problem, feasible, profile
-    sweep.bound = take_doubles(shelf.pool.space, n)
-    sweep.parcel = <int*>shelf.pool.space.take(n * sizeof(int))
-    sweep.chains = take_chains(shelf.pool.space, n)
-    sweep.inside.chain, sweep.light.chain = &chains[0], &chains[1]
-    sweep.mode, sweep.loss = -1, INFINITY
+cdef int sweep(TreeSearch search) except -1 nogil:
+    """Return False if the bet on the horizon is lost."""
+    cdef const Problem* problem = search.problem
+    cdef HeavyPath paths[MAX_MEMBERS]
+    cdef HeavyPath* path = paths
+    cdef Message whole
+    cdef int v = problem.n - 1
+    cdef bint on_path, betting = search.horizon < INFINITY
+    search.large.clear()
+    search.shelf.clear()
+    search.mode, search.loss = -1, INFINITY
+    gather(
+        search.pool, problem, v, search.horizon, search.spare, search.found, search.large, &whole
+    )
+    if betting and whole.least.pressed:
+        return False
+    release_message(search.pool, &whole)
+    bound_apart(problem, search.found, search.bound)
 
-    shelf.clear()
-    path.outside.chain = <Chain*>shelf.pool.space.take(depth * (depth + 1) // 2 * sizeof(Chain))
-    start_message(&path.outside, problem.y[n - 1])
-    begin(shelf, &sweep, path, n - 1, sweep.alone)
-    bound_apart(problem, sweep.alone, sweep.bound)
-    while True:
+    path.outside.chain = search.members
+    start_message(&path.outside, problem.y[v], search.horizon)
+    begin(search, path, v)
+    while path != paths or path.front > path.first:
         if path.front == path.first:
-            release_message(shelf.pool, &path.outside)
-            while shelf.count > path.shelved:
-                shelf.pop()
-            if path == paths:
-                return sweep.mode
+            release_message(search.pool, &path.outside)
+            while search.shelf.count > path.shelved:
+                search.shelf.pop()
             path -= 1
             continue
         v = path.front - 1
         on_path = first_below(problem, v) == path.first
         path.front = v if on_path else first_below(problem, v)
-        rewind(shelf, &sweep, path)
+        rewind(search, path)
         if on_path:
-            visit_vertex(shelf, &sweep, path, v)
-        elif visit_light(shelf, &sweep, path, v):
+            visit_vertex(search, path, v)
+            if betting and path.least.pressed:
+                return False
+        elif visit_light(search, path, v):
             path += 1
-            begin(shelf, &sweep, path, v, Alone(NULL, NULL))
-        release_message(shelf.pool, &sweep.inside)
+            begin(search, path, v)
+        release_message(search.pool, &search.inside)
+    return True
+
+
+cdef double likely_horizon(const Problem* problem, const double* values) noexcept nogil:
+    """Far more than noise like these residuals will make any one message pay."""
+    cdef double square, total = 0, worst = 0
+    cdef int v
+    for v in range(problem.n):
+        square = at(problem.weight, v) * (values[v] - problem.y[v]) ** 2
+        total += square
+        worst = greater(worst, square)
+    return 32 * total / problem.n + 2 * worst
+
+
+cdef Py_ssize_t light_vertices(const Problem* problem) noexcept nogil:
+    """The total size of the large light subtrees."""
+    cdef Py_ssize_t total = 0
+    cdef int v
+    for v in range(problem.n - 1):
+        if problem.size[v] >= LARGE:
+            if first_below(problem, v) != first_below(problem, v + problem.up[v]):
+                total += problem.size[v]
+    return total
+
+
+@cython.final
+cdef class TreeSearch:
+    def __cinit__(self, RunPool pool not None):
+        self.pool, self.large, self.shelf = pool, Shelf(pool), Shelf(pool)
+
+    cdef int run(
+        self, const Problem* problem, const char* feasible, double* scratch, double* profile
+    ) except -1 nogil:
+        """Return the best mode. `scratch` has room for a fit."""
+        cdef Chain chains[2]
+        cdef int n = problem.n, depth = levels(n), taken = self.pool.space.taken
+        self.horizon = INFINITY
+        if n >= BET_FROM and not problem.bounded:
+            fit_tree(self.pool, problem, scratch)
+            self.horizon = likely_horizon(problem, scratch)
+            self.pool.space.taken = taken
+
+        self.problem, self.feasible, self.profile = problem, feasible, profile
+        self.found.parcel = <int*>self.pool.space.take(n * sizeof(int))
+        self.found.zero, self.found.loss = scratch, take_doubles(self.pool.space, n)
+        self.bound = take_doubles(self.pool.space, n)
+        self.pressure = <Pressure*>self.pool.space.take((n // 2 + 1) * sizeof(Pressure))
+        self.spare = take_chains(self.pool.space, n)
+        self.members = <Chain*>self.pool.space.take(depth * (depth + 1) // 2 * sizeof(Chain))
+        self.inside.chain, self.light.chain = &chains[0], &chains[1]
+        self.pool.expected = 4 * <Py_ssize_t>n + 5 * light_vertices(problem) // 2
+        if not sweep(self):
+            self.horizon = INFINITY
+            sweep(self)
+        self.pool.space.taken = taken
+        return self.mode
