@@ -17,7 +17,7 @@ cdef struct Route:
     const Problem* problem
     int direction  # 1 or -1
     Sense sense
-    double* zeros  # out, by vertex: the minimiser after it was added; or NULL
+    double* zeros  # out, by vertex: the minimiser after it was added
     double* losses  # likewise the least loss. If NULL, the window's is not kept up
 
 

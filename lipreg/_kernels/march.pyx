@@ -4,10 +4,10 @@ Each vertex does the same. The edge into it opens a flat piece at the zero. If y
 within that piece it is the new zero, and otherwise it pulls the zero out on its side.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memmove
 
-from .chain cimport Reach, extend, is_endless, visible
+from .chain cimport Reach, is_endless, visible
 from .problem cimport at, bounds_at, flattest, overlap, shifted
 from .scalars cimport LEFT, RIGHT, sign_of
 from .window cimport (
@@ -16,7 +16,7 @@ from .window cimport (
     apply_shear,
     cut_off,
     entries,
-    fold_window,
+    make_room,
     open_entry,
 )
 from .workspace cimport spend
@@ -35,201 +35,143 @@ cdef enum:
     STRIDE = 256         # vertices between two looks at the work done
     SKIP_FROM = 16       # entries crossed per vertex from which chunks pay
     TIGHTEN_FROM = 256   # work per vertex from which a tight window pays
-    TIGHT = 96           # the limit while the zero leaps
+    TIGHT = 80           # the limit while the zero leaps
     TIGHT_STRIDES = 512  # before a loose window is tried again
     RENEWED = 4096       # the limit once weights have forced the shear to be applied
 
 
 cdef struct Gap:
-    # The hot part of a window, in registers.
+    # The hot part of a window, kept in registers between calls to window.pyx.
     double* dx
     double* birth
+    short* tag
     Py_ssize_t top[2]
-    Py_ssize_t room
+    Py_ssize_t crossed
+    double shear
+    # What a stride has to allow for. Where these are constants, the tests compile away.
+    bint general   # weights other than 1, slopes per edge or infinite, value bounds
+    bint tagged    # trees in the window
+    bint with_loss
+    bint skipping  # by chunks
 
 
-cdef inline Gap gap_of(const Window* window) noexcept nogil:
-    cdef Gap gap
-    gap.dx, gap.birth, gap.room = window.dx, window.birth, window.room
-    gap.top[LEFT], gap.top[RIGHT] = window.top[LEFT], window.top[RIGHT]
-    return gap
+cdef inline void take_up(Gap* gap, const Window* window) noexcept nogil:
+    gap.top[LEFT], gap.top[RIGHT], gap.shear = window.top[LEFT], window.top[RIGHT], window.shear
 
 
-cdef inline void push(Gap* gap, int side, double dx, double birth) noexcept nogil:
+cdef inline void put_down(const Gap* gap, Window* window) noexcept nogil:
+    window.top[LEFT], window.top[RIGHT], window.shear = gap.top[LEFT], gap.top[RIGHT], gap.shear
+
+
+cdef inline void push(Gap* gap, int side, double dx, double birth, short tag) noexcept nogil:
     gap.top[side] -= sign_of(side)
     gap.dx[gap.top[side]], gap.birth[gap.top[side]] = dx, birth
+    if gap.tagged:
+        gap.tag[gap.top[side]] = tag
 
 
-cdef inline void carry(
-    Gap* gap, int side, double shear, Climb* climb, bint skipping
+cdef inline void push_flat(
+    RunPool pool, Window* window, Gap* gap, int side, double dx
 ) noexcept nogil:
-    """Carry over the entries on one side that end below the height to be gained."""
-    cdef Py_ssize_t count, sign = sign_of(side), source = gap.top[side]
-    cdef Py_ssize_t offset = gap.top[1 - side] + sign - source
-    cdef double dx, birth
-    cdef Climb chunks
-    if skipping:
-        chunks = climb[0]
-        count = gap.room - source if side == RIGHT else source + 1
-        source += sign * skip(
-            gap.dx + source, gap.birth + source, offset, sign, count, shear, &chunks
-        )
-        climb[0] = chunks
-    while True:
-        dx, birth = gap.dx[source], gap.birth[source]
-        if not dx * (shear - birth) < climb.height:
-            break
-        gap.dx[source + offset], gap.birth[source + offset] = dx, birth
-        climb.height -= dx * (shear - birth)
-        climb.width += dx
-        source += sign
-    gap.top[side], gap.top[1 - side] = source, source + offset - sign
-
-
-cdef inline void split(Gap* gap, int side, double dx) noexcept nogil:
-    """Carry over the first `dx` of the nearest piece."""
-    cdef Py_ssize_t top = gap.top[side]
-    gap.dx[top] = fabs(gap.dx[top] - dx)
-    push(gap, 1 - side, dx, gap.birth[top])
-
-
-cdef inline double plain_pull(
-    Gap* gap, int side, double shear, double force, bint skipping, Py_ssize_t* crossed
-) noexcept nogil:
-    cdef Climb climb = Climb(force, 0)
-    cdef Py_ssize_t start = gap.top[side]
-    carry(gap, side, shear, &climb, skipping)
-    crossed[0] += sign_of(side) * (gap.top[side] - start)
-    cdef double dx = climb.height / (shear - gap.birth[gap.top[side]])
-    split(gap, side, dx)
-    return climb.width + dx
-
-
-cdef inline Py_ssize_t plain_stride(
-    Window* window, const Route* route, Py_ssize_t v, int count, bint skipping
-) noexcept nogil:
-    """`stride` for unit weights, one finite step, no bounds, no losses and no trees."""
-    cdef Gap gap = gap_of(window)
-    cdef Interval step = step_into(route, v)
-    cdef const double* ys = route.problem.y
-    cdef double* zeros = route.zeros
-    cdef double y, low, high, flat = step.high - step.low
-    cdef double zero = window.least.zero, shear = window.shear
-    cdef Py_ssize_t crossed = 0, direction = route.direction, end = v + direction * count
-    while v != end:
-        y, low, high = ys[v], zero + step.low, zero + step.high
-        if y > high:
-            push(&gap, LEFT, flat, shear)
-            zero = high + plain_pull(&gap, RIGHT, shear + 1, y - high, skipping, &crossed)
-        elif y < low:
-            push(&gap, RIGHT, flat, shear)
-            zero = low - plain_pull(&gap, LEFT, shear + 1, low - y, skipping, &crossed)
-        else:
-            push(&gap, LEFT, y - low, shear)
-            push(&gap, RIGHT, high - y, shear)
-            zero = y
-        shear += 1
-        zeros[v] = zero
-        v += direction
-    window.top[LEFT], window.top[RIGHT] = gap.top[LEFT], gap.top[RIGHT]
-    window.least.zero, window.shear = zero, shear
-    return crossed
-
-
-cdef inline void push_piece(Window* window, int side, double dx, double birth) noexcept nogil:
-    cdef Py_ssize_t top = window.top[side] - sign_of(side)
-    window.dx[top], window.birth[top], window.top[side] = dx, birth, top
-    if window.trees:
-        window.tag[top] = 0
-
-
-cdef inline void push_flat(RunPool pool, Window* window, int side, double dx) noexcept nogil:
-    if is_endless(dx):
+    if gap.general and is_endless(dx):
+        put_down(gap, window)
         cut_off(pool, window, side, 0)
-    elif dx > 0:
-        push_piece(window, side, dx, window.shear)
+        take_up(gap, window)
+    elif not gap.general or dx > 0:
+        push(gap, side, dx, gap.shear, 0)
 
 
-cdef inline bint open_tree(RunPool pool, Window* window, Gap* gap, int side) noexcept nogil:
-    """Catch the window and its tags up with `gap`; if a tree is in the way, open it."""
-    cdef Py_ssize_t sign = sign_of(side), count = sign * (gap.top[side] - window.top[side])
-    cdef short* source = window.tag + window.top[side]
-    cdef short* target = window.tag + window.top[1 - side] + sign
-    window.top[LEFT], window.top[RIGHT] = gap.top[LEFT], gap.top[RIGHT]
-    if window.trees == 0:
-        return False
-    if side == LEFT:
-        source, target = source + 1 - count, target + 1 - count
-    memmove(target, source, count * sizeof(short))
-    if window.tag[gap.top[side]] == 0:
-        return False
-    open_entry(pool, window, side)
-    gap.top[side] = window.top[side]
-    return True
+cdef inline void skip_chunks(
+    const Window* window, Gap* gap, int side, double shear, Climb* climb
+) noexcept nogil:
+    cdef Py_ssize_t sign = sign_of(side), source = gap.top[side]
+    cdef Py_ssize_t offset = gap.top[1 - side] + sign - source
+    cdef Climb chunks = climb[0]  # a copy, so that the original can stay in registers
+    cdef Py_ssize_t count = skip(
+        gap.dx + source, gap.birth + source, offset, sign,
+        window.room - source if side == RIGHT else source + 1, shear, &chunks,
+    )
+    climb[0] = chunks
+    if gap.tagged:
+        source -= 0 if side == RIGHT else count - 1
+        memmove(gap.tag + source + offset, gap.tag + source, count * sizeof(short))
+    gap.top[LEFT] += sign * count
+    gap.top[RIGHT] += sign * count
 
 
-cdef inline void cut(Window* window, int side, double dx) noexcept nogil:
-    cdef Py_ssize_t top = window.top[side]
-    window.dx[top] = fabs(window.dx[top] - dx)
-    push_piece(window, 1 - side, dx, window.birth[top])
+cdef inline double walk(
+    RunPool pool, Window* window, Gap* gap, int side, double shear, double amount, bint by_height
+) noexcept nogil:
+    """Move the gap until the chain has risen, or run, by `amount`. Returns how far."""
+    cdef Climb climb = Climb(amount, 0)
+    cdef Py_ssize_t start = gap.top[1 - side]
+    cdef double dx, birth, size
+    cdef short tag = 0
+    if gap.skipping and by_height:
+        skip_chunks(window, gap, side, shear, &climb)
+    while True:
+        dx, birth = gap.dx[gap.top[side]], gap.birth[gap.top[side]]
+        size = dx * (shear - birth) if by_height else dx
+        if gap.tagged:
+            tag = gap.tag[gap.top[side]]
+        if size < climb.height:
+            climb.height -= size
+            climb.width += dx
+            push(gap, 1 - side, dx, birth, tag)
+            gap.top[side] += sign_of(side)
+        elif tag:
+            put_down(gap, window)
+            open_entry(pool, window, side)
+            take_up(gap, window)
+        else:
+            break
+    gap.crossed += sign_of(side) * (gap.top[1 - side] - start)
+    size = climb.height / (shear - birth) if by_height else climb.height
+    gap.dx[gap.top[side]] = fabs(dx - size)
+    push(gap, 1 - side, size, birth, 0)
+    return climb.width + size
 
 
-cdef inline Reach measure(const Window* window, int side, Py_ssize_t start) noexcept nogil:
+cdef inline Reach measure(
+    const Window* window, const Gap* gap, int side, Py_ssize_t start
+) noexcept nogil:
     """The stretch walked towards `side` since the other top was `start`."""
-    cdef Reach reach = Reach(0, 0, 0)
     cdef Py_ssize_t sign = sign_of(side)
-    cdef double dx, bulge = 0
-    while start != window.top[1 - side]:
+    cdef double dx, width = 0, height = 0, before, doubled = 0
+    while start != gap.top[1 - side]:
         start += sign
-        dx = window.dx[start]
-        extend(&reach, dx, dx * (window.shear - window.birth[start]), -0.0)
-        if window.trees and window.tag[start]:
-            bulge += window.tree[window.tag[start]].bulge
-    reach.area += sign * bulge
-    return reach
+        dx, before = gap.dx[start], height
+        height += dx * (gap.shear - gap.birth[start])
+        doubled += dx * (before + height)
+        width += dx
+        if gap.tagged and gap.tag[start]:
+            doubled += 2 * sign * window.tree[gap.tag[start]].bulge
+    return Reach(width, height, doubled / 2)
 
 
 cdef inline double pull(
-    RunPool pool, Window* window, int side, double zero, double y, double weight,
-    bint with_loss, bint skipping, Py_ssize_t* crossed,
+    RunPool pool, Window* window, Gap* gap, int side, double zero, double y, double weight
 ) noexcept nogil:
     """Find the new zero when `y` lies on one side of the old."""
-    cdef Gap gap = gap_of(window)
-    cdef Py_ssize_t start = window.top[1 - side]
-    cdef double shear = window.shear + weight
-    cdef Climb climb = Climb(weight * fabs(y - zero), 0)
-    carry(&gap, side, shear, &climb, skipping)
-    while open_tree(pool, window, &gap, side):
-        carry(&gap, side, shear, &climb, False)
-    crossed[0] += sign_of(side) * (window.top[1 - side] - start)
-    cdef double dx = climb.height / (shear - gap.birth[gap.top[side]])
-    cut(window, side, dx)
-    zero += sign_of(side) * (climb.width + dx)
-    if with_loss:
-        window.least.loss += 2 * measure(window, side, start).area + weight * (y - zero) ** 2
+    cdef Py_ssize_t start = gap.top[1 - side]
+    cdef double force = weight * (y - zero if side == RIGHT else zero - y)
+    cdef double width = walk(pool, window, gap, side, gap.shear + weight, force, True)
+    zero = zero + width if side == RIGHT else zero - width
+    if gap.with_loss:
+        window.least.loss += 2 * measure(window, gap, side, start).area + weight * (y - zero) ** 2
     return zero
 
 
-cdef double confine(RunPool pool, Window* window, double zero) noexcept nogil:
-    """Bring a zero that has left the domain back to its end."""
-    cdef Gap gap = gap_of(window)
-    cdef int side = zero < window.least.domain.low
-    cdef Py_ssize_t start = window.top[1 - side]
-    cdef double end = window.least.domain.low if side == RIGHT else window.least.domain.high
-    cdef double width = fabs(end - zero)
-    while True:
-        while gap.dx[gap.top[side]] < width:
-            width -= gap.dx[gap.top[side]]
-            push(&gap, 1 - side, gap.dx[gap.top[side]], gap.birth[gap.top[side]])
-            gap.top[side] += sign_of(side)
-        if not open_tree(pool, window, &gap, side):
-            break
-    cut(window, side, width)
-    cdef Reach reach = measure(window, side, start)
+cdef inline double confine(
+    RunPool pool, Window* window, Gap* gap, int side, double zero, double end
+) noexcept nogil:
+    """Bring a zero that has left the domain back to its end, which lies on `side`."""
+    cdef Py_ssize_t start = gap.top[1 - side]
+    walk(pool, window, gap, side, 0, fabs(end - zero), False)
+    cdef Reach reach = measure(window, gap, side, start)
     window.least.loss += 2 * reach.area
-    window.work += sign_of(side) * (window.top[1 - side] - start)
-    cut_off(pool, window, 1 - side, 0)
-    push_piece(window, side, visible(0), window.shear - reach.height / visible(0))
+    push_flat(pool, window, gap, 1 - side, INFINITY)
+    push(gap, side, visible(0), gap.shear - reach.height / visible(0), 0)
     return end
 
 
@@ -238,64 +180,101 @@ cdef inline bint blurs(double shear, double weight) noexcept nogil:
     return weight * 2.0**18 < shear and (shear + weight) - shear != weight
 
 
-cdef Py_ssize_t stride(
-    RunPool pool, Window* window, const Route* route, int v, int count, bint skipping
+cdef inline int keep_house(RunPool pool, Window* window, Gap* gap, double weight) except -1 nogil:
+    """Before a vertex, see that there is room for it, and digits for its weight."""
+    if gap.general and blurs(gap.shear, weight):
+        put_down(gap, window)
+        window.limit = min(window.limit, RENEWED)
+        window.work += min(entries(window), RENEWED) // 4
+        apply_shear(window)
+        take_up(gap, window)
+    if gap.top[RIGHT] - gap.top[LEFT] <= window.room - window.limit or (
+        window.trees > TREE_ROOM - MARGIN
+    ):
+        put_down(gap, window)
+        make_room(pool, window)
+        take_up(gap, window)
+    gap.tagged = window.trees != 0
+    return 0
+
+
+cdef inline Py_ssize_t stride(
+    RunPool pool, Window* window, const Route* route, Py_ssize_t v, int count,
+    bint general, bint may_fold, bint with_loss, bint skipping,
 ) except -1 nogil:
     """Cross the edge into each vertex and add it. Returns the entries crossed."""
     cdef const Problem* problem = route.problem
-    cdef bint with_loss = route.losses != NULL
-    cdef double y, weight, low, high, zero = window.least.zero
-    cdef Py_ssize_t crossed = 0
-    cdef Interval step
-    cdef int _
-    for _ in range(count):
-        step, weight, y = step_into(route, v), at(problem.weight, v), problem.y[v]
-        if blurs(window.shear, weight):
-            window.limit = min(window.limit, RENEWED)
-            window.work += min(entries(window), RENEWED) // 4
-            apply_shear(window)
-        if window.trees > TREE_ROOM - MARGIN:
-            fold_window(pool, window, TIGHT // 4)
-        elif entries(window) > window.limit:
-            fold_window(pool, window, window.limit // 4)
-        if weight == 0:
-            y = zero + flattest(step)
+    cdef const double* ys = problem.y
+    cdef double* zeros = route.zeros
+    cdef Py_ssize_t direction = route.direction, end = v + direction * count
+    cdef double y, low, high, weight = 1, zero = window.least.zero
+    cdef Interval domain, step = step_into(route, v)
+    cdef Gap gap
+    gap.dx, gap.birth, gap.tag, gap.crossed = window.dx, window.birth, window.tag, 0
+    gap.general, gap.tagged, gap.with_loss, gap.skipping = general, False, with_loss, skipping
+    take_up(&gap, window)
+    while v != end:
+        y = ys[v]
+        if general:
+            step, weight = step_into(route, v), at(problem.weight, v)
+            if weight == 0:
+                y = zero + flattest(step)
+        if may_fold:
+            keep_house(pool, window, &gap, weight)
 
         low, high = zero + step.low, zero + step.high
         if y > high:
-            push_flat(pool, window, LEFT, step.high - step.low)
-            zero = pull(pool, window, RIGHT, high, y, weight, with_loss, skipping, &crossed)
+            push_flat(pool, window, &gap, LEFT, step.high - step.low)
+            zero = pull(pool, window, &gap, RIGHT, high, y, weight)
         elif y < low:
-            push_flat(pool, window, RIGHT, step.high - step.low)
-            zero = pull(pool, window, LEFT, low, y, weight, with_loss, skipping, &crossed)
+            push_flat(pool, window, &gap, RIGHT, step.high - step.low)
+            zero = pull(pool, window, &gap, LEFT, low, y, weight)
         else:
-            push_flat(pool, window, LEFT, y - low)
-            push_flat(pool, window, RIGHT, high - y)
+            push_flat(pool, window, &gap, LEFT, y - low)
+            push_flat(pool, window, &gap, RIGHT, high - y)
             zero = y
-        window.shear += weight
+        gap.shear += weight
 
-        if problem.bounded:
-            window.least.domain = overlap(
-                shifted(window.least.domain, step), bounds_at(problem, v)
-            )
-            if zero < window.least.domain.low or zero > window.least.domain.high:
-                zero = confine(pool, window, zero)
-        if route.zeros != NULL:
-            route.zeros[v] = zero
+        if general and problem.bounded:
+            domain = overlap(shifted(window.least.domain, step), bounds_at(problem, v))
+            window.least.domain = domain
+            if zero < domain.low:
+                zero = confine(pool, window, &gap, RIGHT, zero, domain.low)
+            elif zero > domain.high:
+                zero = confine(pool, window, &gap, LEFT, zero, domain.high)
+        zeros[v] = zero
         if with_loss:
             route.losses[v] = window.least.loss
-        v += route.direction
+        v += direction
+    put_down(&gap, window)
     window.least.zero = zero
-    return crossed
+    return gap.crossed
+
+
+cdef Py_ssize_t general_stride(
+    RunPool pool, Window* window, const Route* route, int v, int count, bint skipping
+) except -1 nogil:
+    return stride(pool, window, route, v, count, True, True, route.losses != NULL, skipping)
+
+
+cdef Py_ssize_t plain_stride(
+    RunPool pool, Window* window, const Route* route, int v, int count, bint skipping
+) except -1 nogil:
+    if route.losses != NULL:
+        return stride(pool, window, route, v, count, False, True, True, skipping)
+    if window.trees or entries(window) + 2 * count > window.limit:
+        return stride(pool, window, route, v, count, False, True, False, skipping)
+    if skipping:
+        return stride(pool, window, route, v, count, False, False, False, True)
+    return stride(pool, window, route, v, count, False, False, False, False)
 
 
 cdef inline bint is_plain(const Route* route) noexcept nogil:
     cdef const Problem* problem = route.problem
-    return (
-        route.losses == NULL
-        and not (problem.bounded or problem.weight.stride or problem.weight.data[0] != 1)
-        and not (problem.least.stride or problem.most.stride)
-        and not is_endless(problem.most.data[0] - problem.least.data[0])
+    return not (
+        problem.bounded or problem.weight.stride or problem.weight.data[0] != 1
+        or problem.least.stride or problem.most.stride
+        or is_endless(2 * (fabs(problem.least.data[0]) + fabs(problem.most.data[0])))
     )
 
 
@@ -313,13 +292,10 @@ cdef int march(
     window.limit = window.room - MARGIN
     while count:
         window.work = 0
-        if plain and size > 1 and not window.trees and entries(window) + 2 * size < window.limit:
-            if skipping:
-                crossed = plain_stride(window, route, first, size, True)
-            else:
-                crossed = plain_stride(window, route, first, size, False)
+        if plain and size > 1:
+            crossed = plain_stride(pool, window, route, first, size, skipping)
         else:
-            crossed = stride(pool, window, route, first, size, skipping)
+            crossed = general_stride(pool, window, route, first, size, skipping)
         window.work += crossed // 4 if skipping and route.losses == NULL else crossed
         spend(pool.space, size + window.work)
 

@@ -4,6 +4,19 @@ from .workspace cimport Workspace, spend
 
 import numpy as np
 
+cdef extern from * nogil:
+    """
+    #if defined(__GNUC__)
+    #define lipreg_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define lipreg_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "lipreg_prefetch" (const void* address)
+
+cdef enum:
+    AHEAD = 16  # vertices; with a random numbering, nearly every access misses the cache
+
 
 cdef struct Vertex:
     int parent
@@ -12,10 +25,16 @@ cdef struct Vertex:
     int heavy    # the size of its largest child, until that is placed
 
 
+cdef inline void look_ahead(const Vertex* vertex, int soon, int later) noexcept nogil:
+    prefetch(vertex + max(vertex[soon].parent, 0))
+    prefetch(vertex + later)
+
+
 cdef int count_subtrees(Workspace space, Vertex* vertex, int n, int* queue) except -1 nogil:
     """Peel leaves into `queue`, children before parents; return how many came off."""
     cdef int v, parent, done = 0, queued = 0
     for v in range(n):
+        prefetch(vertex + max(vertex[min(v + 2 * AHEAD, n - 1)].parent, 0))
         if vertex[v].parent >= 0:
             vertex[vertex[v].parent].pending += 1
         spend(space, 1)
@@ -23,6 +42,8 @@ cdef int count_subtrees(Workspace space, Vertex* vertex, int n, int* queue) exce
         queue[queued] = v
         queued += vertex[v].pending == 0
     while done < queued:
+        if done + 2 * AHEAD < queued:
+            look_ahead(vertex, queue[done + AHEAD], queue[done + 2 * AHEAD])
         v = queue[done]
         done += 1
         parent = vertex[v].parent
@@ -30,8 +51,9 @@ cdef int count_subtrees(Workspace space, Vertex* vertex, int n, int* queue) exce
             vertex[parent].size += vertex[v].size
             vertex[parent].heavy = max(vertex[parent].heavy, vertex[v].size)
             vertex[parent].pending -= 1
-            queue[queued] = parent
-            queued += vertex[parent].pending == 0
+            if vertex[parent].pending == 0:
+                queue[queued] = parent
+                queued += 1
         spend(space, 1)
     return done
 
@@ -70,6 +92,8 @@ def post_order(const Py_ssize_t[::1] parent):
                 vertex[v].pending = ends[trees] = end
                 trees += 1
         for k in range(n - 1, -1, -1):
+            if k >= 2 * AHEAD:
+                look_ahead(vertex, queue[k - AHEAD], queue[k - 2 * AHEAD])
             v = queue[k]
             if vertex[v].parent < 0:
                 first = vertex[v].pending - vertex[v].size

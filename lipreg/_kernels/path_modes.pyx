@@ -73,7 +73,7 @@ cdef int relax(Arm up, Arm down, Search* search, int leg, double* bound) except 
     cdef const Problem* problem = search.problem
     cdef int first = leg_start(problem.n, search.legs, leg)
     cdef int last = leg_start(problem.n, search.legs, leg + 1) - 1
-    cdef Route route = Route(problem, 1, ALONG, NULL, up.route.losses)
+    cdef Route route = Route(problem, 1, ALONG, up.route.losses, up.route.losses)  # both unread
     cdef double distance
     up.shelf.fetch(leg, &search.left)
     load_window(up.window, &search.left)

@@ -8,7 +8,7 @@
 #
 # The zero moves by carrying entries across the gap. A folded tree is carried like
 # any piece, and is opened only if the zero stops inside it. When the entries pass
-# `limit`, the far ones are folded, and a vertex then costs O(limit + log n).
+# `limit`, most are folded, and a vertex then costs O(limit + log n).
 #
 # An entry's slope is shear - birth, so adding a vertex touches none of them.
 
@@ -43,7 +43,7 @@ cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil
 cdef void load_window(Window* window, const Message* message) noexcept nogil
 cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil
 cdef void apply_shear(Window* window) noexcept nogil
-cdef int fold_window(RunPool pool, Window* window, Py_ssize_t kept) except -1 nogil
+cdef int make_room(RunPool pool, Window* window) except -1 nogil
 cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil
 cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil
 

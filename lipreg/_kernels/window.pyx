@@ -1,10 +1,10 @@
 """A window's rare operations: folding, opening, loading and saving."""
 
-from libc.string cimport memmove, memset
+from libc.string cimport memset
 
 from .chain cimport CHAIN_LIMIT, Half, ray_width, visible
 from .folding cimport Folder, finish_fold, fold_piece, fold_tree, start_fold
-from .runs cimport PIECE, Piece, set_piece, share, shear_run, unfold_run, unpack
+from .runs cimport MAX_HEIGHT, PIECE, Piece, set_piece, share, shear_run, unfold_run, unpack
 from .scalars cimport LEFT, RIGHT, sign_of
 from .workspace cimport take_doubles
 
@@ -75,7 +75,7 @@ cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil
     cdef Half* half
     cdef Py_ssize_t index
     cdef int side, k
-    fold_window(pool, window, CHAIN_LIMIT - 1)
+    fold_window(pool, window, CHAIN_LIMIT // 2 - 1, MAX_HEIGHT)
     out.least, out.count = window.least, 1
     for side in range(2):
         half = &out.chain.half[side]
@@ -104,41 +104,59 @@ cdef void apply_shear(Window* window) noexcept nogil:
     window.shear = 0
 
 
-cdef int fold_side(RunPool pool, Window* window, int side, Py_ssize_t kept) except -1 nogil:
+cdef inline void move_entry(Window* window, Py_ssize_t source, Py_ssize_t target) noexcept nogil:
+    window.dx[target], window.birth[target] = window.dx[source], window.birth[source]
+    window.tag[target] = window.tag[source] if window.trees else 0
+
+
+cdef int fold_side(
+    RunPool pool, Window* window, int side, Py_ssize_t kept, int tallest
+) except -1 nogil:
     cdef Folder folder
     cdef Run tree
-    cdef Py_ssize_t sign = sign_of(side), end = far_end(window, side), top = window.top[side]
-    cdef Py_ssize_t index = top + sign * kept
-    start_fold(&folder, side)
-    while index != end + sign:
-        if window.tag[index]:
-            tree = take_tree(window, index)
+    cdef Py_ssize_t k, sign = sign_of(side), count = depth(window, side)
+    cdef Py_ssize_t source = far_end(window, side) - sign * kept, target = source
+    cdef int tag
+    start_fold(&folder, 1 - side)
+    for k in range(kept, count):
+        tag = window.tag[source]
+        if k >= count - kept or (tag and window.tree[tag].height > tallest):
+            if folder.loose or folder.piled:
+                finish_fold(pool, &folder, &tree)
+                set_entry(window, target, &tree)
+                target -= sign
+                start_fold(&folder, 1 - side)
+            move_entry(window, source, target)
+            target -= sign
+        elif tag:
+            tree = take_tree(window, source)
             fold_tree(pool, &folder, &tree)
         else:
-            fold_piece(pool, &folder, window.dx[index], -window.birth[index] * window.dx[index])
-        index += sign
-    finish_fold(pool, &folder, &tree)
-    set_entry(window, end, &tree)
-
-    window.top[side] = end - sign * kept
-    cdef Py_ssize_t source = top if side == RIGHT else top - kept + 1
-    cdef Py_ssize_t target = window.top[RIGHT] if side == RIGHT else 1
-    memmove(&window.dx[target], &window.dx[source], kept * sizeof(double))
-    memmove(&window.birth[target], &window.birth[source], kept * sizeof(double))
-    memmove(&window.tag[target], &window.tag[source], kept * sizeof(short))
+            fold_piece(pool, &folder, window.dx[source], -window.birth[source] * window.dx[source])
+        source -= sign
+    window.top[side] = target + sign
     return 0
 
 
-cdef int fold_window(RunPool pool, Window* window, Py_ssize_t kept) except -1 nogil:
-    """On each side, fold all but the nearest `kept` entries into one."""
+cdef int fold_window(RunPool pool, Window* window, Py_ssize_t kept, int tallest) except -1 nogil:
+    """Fold each side, but for `kept` entries at both its ends and trees above `tallest`."""
     cdef int side
     apply_shear(window)
     if window.trees == 0:
         memset(window.tag, 0, depth(window, LEFT) * sizeof(short))
         memset(window.tag + window.top[RIGHT], 0, depth(window, RIGHT) * sizeof(short))
     for side in range(2):
-        if depth(window, side) > kept + 1:
-            fold_side(pool, window, side, kept)
+        if depth(window, side) > 2 * kept + 1:
+            fold_side(pool, window, side, kept, tallest)
+    return 0
+
+
+cdef int make_room(RunPool pool, Window* window) except -1 nogil:
+    """Halve the entries. Tall trees are slow to join, so first try without them."""
+    cdef Py_ssize_t kept = window.limit // 16
+    fold_window(pool, window, kept, 3)
+    if entries(window) > window.limit // 2 or window.trees > TREE_ROOM // 2:
+        fold_window(pool, window, min(kept, TREE_ROOM // 16), MAX_HEIGHT)
     return 0
 
 
@@ -181,6 +199,5 @@ cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept
     while first != window.top[side]:
         first -= sign
         end -= sign
-        window.dx[end], window.birth[end] = window.dx[first], window.birth[first]
-        window.tag[end] = window.tag[first] if window.trees else 0
+        move_entry(window, first, end)
     window.top[side] = end
