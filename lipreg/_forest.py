@@ -109,11 +109,13 @@ class Forest(Immutable):
         return values
 
     def _in_order(self, by_edge: Floats) -> Floats:
-        """Give each edge's value the position of its child."""
+        """Give each edge's value the position of its child, and the roots 0."""
         if self._children is None:
-            return by_edge[self._layout.order]
-        ordered = np.zeros(len(self))
-        ordered[self._layout.position[self._children]] = by_edge
+            ordered = by_edge[self._layout.order]
+        else:
+            ordered = np.empty(len(self))
+            ordered[self._layout.position[self._children]] = by_edge
+        ordered[self._layout.ends - 1] = 0
         return ordered
 
     @classmethod

@@ -26,8 +26,8 @@ class Graph(Protocol):
     def x(self) -> Floats | None:
         """A path's positions, sorted."""
 
-    def slopes(self, name: str, values: Floats) -> Floats:
-        """Check an array of one slope per edge."""
+    def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
+        """Check an array of one slope per edge, and put `unbounded` where there is no edge."""
 
     def steps(self, slopes: Floats | float) -> Floats | float:
         """Multiply by the lengths. An array holds each edge at its child's position."""
@@ -40,7 +40,7 @@ class Path(NamedTuple):
     position: Indices | None = None
     layout: None = None
 
-    def slopes(self, name: str, values: Floats) -> Floats:
+    def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         edges = max(self.n - 1, 0)
         if values.shape != (edges,):
             raise ValueError(
@@ -73,8 +73,8 @@ class Trees(NamedTuple):
     layout: Layout
     x: None = None
 
-    def slopes(self, name: str, values: Floats) -> Floats:
-        return self.forest._by_edge(name, values, 0.0)
+    def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
+        return self.forest._by_edge(name, values, unbounded)
 
     def steps(self, slopes: Floats | float) -> Floats | float:
         if self.forest._lengths is not None:

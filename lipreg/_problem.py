@@ -14,6 +14,8 @@ from ._graphs import Graph
 #: A number, one row that all problems share, or a row for each; in the solvers' order.
 Table = float | Floats
 
+_NO_BOUND = {-math.inf: "-inf means no bound", math.inf: "inf means no bound"}
+
 
 class Batch(NamedTuple):
     """Problems as ``problem.pxd`` describes them, one row of `y` each."""
@@ -83,8 +85,12 @@ def normalise(
 ) -> Batch:
     if not isinstance(nan_policy, str) or nan_policy not in ("raise", "omit"):
         raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
-    low, high = _slopes("min_slope", min_slope, graph), _slopes("max_slope", max_slope, graph)
-    require("min_slope", low, low <= high, "must not exceed max_slope")
+    low = _slopes("min_slope", min_slope, graph, -math.inf)
+    high = _slopes("max_slope", max_slope, graph, math.inf)
+    if isinstance(low, float) and not isinstance(high, float):
+        require("max_slope", high, low <= high, "must not be below min_slope")
+    else:
+        require("min_slope", low, low <= high, "must not exceed max_slope")
     least, most = _steps(graph, low, high)
     if falling:
         least, most = -most, -least
@@ -107,14 +113,14 @@ def normalise(
     )
 
 
-def _slopes(name: str, given: ArrayLike, graph: Graph) -> Table:
+def _slopes(name: str, given: ArrayLike, graph: Graph, unbounded: float) -> Table:
     slopes: Table
     if type(given) is float:
         slopes = given
     else:
         array = as_floats(name, given)
-        slopes = graph.slopes(name, array) if array.ndim else float(array)
-    require(name, slopes, slopes == slopes, "must not be NaN", advice="inf means no bound")
+        slopes = graph.slopes(name, array, unbounded) if array.ndim else float(array)
+    require(name, slopes, slopes == slopes, "must not be NaN", advice=_NO_BOUND[unbounded])
     return slopes
 
 
@@ -165,7 +171,7 @@ def _value_bounds(
     tables = []
     for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
         bounds = _by_vertex(name, none if given is None else given, data)
-        advice = f"{none} means no bound"
+        advice = _NO_BOUND[none]
         require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
         require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)
         tables.append(_table(bounds, data, graph))

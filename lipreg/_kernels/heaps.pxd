@@ -1,4 +1,4 @@
-# A fast path in front of the ACT, for trees without value bounds.
+# A fast path in front of the ACT, for trees.
 #
 # The zero seldom travels far, so most breakpoints never need to be put in order.
 # Here a message is its slope at the zero and two pairing heaps of breakpoints, one

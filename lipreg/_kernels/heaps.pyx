@@ -1,12 +1,13 @@
 """Lazy merging of messages, in pairing heaps."""
 
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from .chain cimport is_endless
 from .message cimport MAX_MEMBERS
-from .problem cimport Interval, at, flattest, step_at
-from .scalars cimport LEFT, RIGHT, greater, sign_of
-from .workspace cimport spend
+from .problem cimport Interval, at, bounds_at, everything, flattest, overlap, shifted, step_at
+from .scalars cimport LEFT, RIGHT, greater, lesser, sign_of
+from .workspace cimport spend, take_doubles
 
 cdef enum:
     NONE = -1
@@ -28,12 +29,15 @@ cdef struct Heaps:
     # Positions on the left are negated, so that on both sides less is nearer.
     double zero
     double slope   # at the zero
+    Interval domain
     int root[2]
     int bound_for  # the vertex that waits for this message
 
 
 cdef struct Forge:
     Bend* bend
+    double* jump     # by bend: the height of a vertical piece; NULL without value bounds
+    double lightest  # weight; used only with value bounds
     int used
     long long crossed
     bint trusted
@@ -76,6 +80,16 @@ cdef inline void insert(
     heaps.root[side] = meld(bend, node, heaps.root[side])
 
 
+cdef inline void add_bend(
+    Forge* forge, Heaps* heaps, int side, double change, double jump
+) noexcept nogil:
+    """Make a new one at the zero."""
+    if forge.jump != NULL:
+        forge.jump[forge.used] = jump
+    insert(forge.bend, heaps, side, forge.used, sign_of(side) * heaps.zero, change)
+    forge.used += 1
+
+
 cdef inline double walk(
     Forge* forge, Heaps* heaps, int side, double height, double target
 ) noexcept nogil:
@@ -95,6 +109,14 @@ cdef inline double walk(
             break
         gained += rise
         here = there
+        if forge.jump != NULL:
+            if gained + forge.jump[node] >= height:
+                forge.jump[node] -= height - gained
+                heaps.zero = sign_of(side) * here
+                add_bend(forge, heaps, 1 - side, 0, height - gained)
+                gained = height
+                break
+            gained += forge.jump[node]
         slope += bend[node].change
         steepest = greater(steepest, slope)
         heaps.root[side] = pop(bend, node)
@@ -105,9 +127,11 @@ cdef inline double walk(
         here = target
     elif slope > 0:
         here += (height - gained) / slope
+    heaps.zero, heaps.slope = sign_of(side) * here, slope
+    if forge.jump != NULL:  # an error can hide in a vertical piece, and show on any slope
+        slope = forge.lightest
     if slope != 0 and steepest > SLOPE_RATIO * slope:
         forge.trusted = False
-    heaps.zero, heaps.slope = sign_of(side) * here, slope
     return gained
 
 
@@ -115,6 +139,17 @@ cdef inline void cancel(Forge* forge, Heaps* heaps, double force) noexcept nogil
     """Find the zero after `force` was taken off the derivative."""
     if force != 0:
         walk(forge, heaps, force > 0, fabs(force), INFINITY if force > 0 else -INFINITY)
+
+
+cdef void confine(Forge* forge, Heaps* heaps, Interval bounds) noexcept nogil:
+    heaps.domain = overlap(heaps.domain, bounds)
+    if heaps.domain.low <= heaps.zero <= heaps.domain.high:
+        return
+    cdef int side = heaps.zero < heaps.domain.low
+    cdef double end = heaps.domain.low if side == RIGHT else heaps.domain.high
+    add_bend(forge, heaps, side, 0, walk(forge, heaps, side, INFINITY, end))
+    if heaps.slope >= forge.lightest:  # what lies outside can be a straight line
+        heaps.root[1 - side] = NONE
 
 
 cdef inline void cross(Forge* forge, Heaps* heaps, Interval step) noexcept nogil:
@@ -125,11 +160,9 @@ cdef inline void cross(Forge* forge, Heaps* heaps, Interval step) noexcept nogil
         if is_endless(shift):
             heaps.root[side] = NONE
         else:
-            insert(
-                forge.bend, heaps, side, forge.used, sign_of(side) * heaps.zero, heaps.slope
-            )
+            add_bend(forge, heaps, side, heaps.slope, 0)
             forge.bend[heaps.root[side]].offset += shift
-            forge.used += 1
+    heaps.domain = shifted(heaps.domain, step)
     heaps.zero += flattest(step)
     heaps.slope = 0
 
@@ -138,6 +171,7 @@ cdef inline void merge(Forge* forge, Heaps* heaps, Heaps* other) noexcept nogil:
     cdef int side = heaps.zero > other.zero
     cdef double force = -sign_of(side) * walk(forge, other, side, INFINITY, heaps.zero)
     heaps.slope += other.slope
+    heaps.domain = overlap(heaps.domain, other.domain)
     heaps.root[LEFT] = meld(forge.bend, heaps.root[LEFT], other.root[LEFT])
     heaps.root[RIGHT] = meld(forge.bend, heaps.root[RIGHT], other.root[RIGHT])
     cancel(forge, heaps, force)
@@ -149,18 +183,27 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
     cdef int v, n = problem.n, top = -1
     cdef long long counted = 0
     cdef double weight, y
-    cdef Forge forge = Forge(<Bend*>space.take(2 * <size_t>n * sizeof(Bend)), 0, 0, True)
+    cdef size_t room = min((4 if problem.bounded else 2) * <size_t>n + 8, INT_MAX)
+    cdef Forge forge = Forge(<Bend*>space.take(room * sizeof(Bend)), NULL, INFINITY, 0, 0, True)
+    if problem.bounded:
+        if problem.gaps:
+            return False
+        forge.jump = take_doubles(space, room)
+        for v in range(n):
+            forge.lightest = lesser(forge.lightest, at(problem.weight, v))
     for v in range(n):
         weight, y = at(problem.weight, v), problem.y[v]
         if problem.size[v] == 1:
             top += 1
             heaps = &waiting[top]
-            heaps.zero, heaps.slope = y, 0
+            heaps.zero, heaps.slope, heaps.domain = y, 0, everything()
             heaps.root[LEFT] = heaps.root[RIGHT] = NONE
         heaps.slope += weight
         cancel(&forge, heaps, weight * (y - heaps.zero))
         if heaps.slope == weight and weight > 0 and fabs(heaps.zero - y) <= 1e-15 * fabs(y):
             heaps.zero = y  # so that data which are already feasible come back unchanged
+        if problem.bounded:
+            confine(&forge, heaps, bounds_at(problem, v))
         zeros[v] = heaps.zero
         if v < n - 1:
             cross(&forge, heaps, step_at(problem, v))
@@ -172,5 +215,7 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
         spend(space, 1 + forge.crossed - counted)
         counted = forge.crossed
         if not forge.trusted or counted > CROSSINGS * <long long>v + n + 1000:
+            return False
+        if <size_t>forge.used + 6 > room:
             return False
     return True

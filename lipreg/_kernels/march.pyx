@@ -18,6 +18,7 @@ from .window cimport (
     entries,
     make_room,
     open_entry,
+    widen,
 )
 from .workspace cimport spend
 
@@ -291,6 +292,10 @@ cdef int march(
     cdef Py_ssize_t crossed
     window.limit = window.room - MARGIN
     while count:
+        if window.limit == window.room - MARGIN < entries(window) + 2 * size:
+            if window.room < window.full_room:
+                widen(pool.space, window)
+                window.limit = window.room - MARGIN
         window.work = 0
         if plain and size > 1:
             crossed = plain_stride(pool, window, route, first, size, skipping)

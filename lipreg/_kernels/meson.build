@@ -55,9 +55,14 @@ if get_option('linetrace')
 endif
 
 # The memoryview code is compiled once, not into every module.
+shared = 'lipreg._kernels._cyutility'
 memoryviews = custom_target(
   output: '_cyutility.c',
-  command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
+  command: [
+    meson.get_compiler('cython').cmd_array(),
+    '--generate-shared=@OUTPUT@',
+    '--module-name=' + shared,
+  ],
 )
 py.extension_module('_cyutility', memoryviews, subdir: 'lipreg/_kernels', install: true)
 
@@ -66,7 +71,7 @@ foreach name : kernels
     name,
     name + '.pyx',
     name == 'march' ? 'skip.c' : [],
-    cython_args: cython_args + '--shared=lipreg._kernels._cyutility',
+    cython_args: cython_args + ['--shared=' + shared],
     c_args: c_args,
     dependencies: cc.find_library('m', required: false),
     subdir: 'lipreg/_kernels',

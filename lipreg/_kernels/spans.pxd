@@ -47,12 +47,11 @@ cdef struct Fork:
 
 @cython.final
 cdef class SpanPool:
-    cdef Fork[::1] nodes
-    cdef object memory  # owns `nodes`
+    cdef unsigned char[:, ::1] nodes  # one Fork a row; a memoryview cannot nest structs
     cdef Py_ssize_t used
     cdef long long visits
 
-    cdef int reserve(self, Py_ssize_t count) except -1
+    cdef int grow(self) except -1
     cdef void unfold(self, const Span* fork, Span* children) noexcept nogil
     cdef int pair(self, const Span* left, const Span* right, Span* out) except -1 nogil
     cdef Outline outline(self, const Span* span) noexcept nogil

@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport fabs
+from libc.string cimport memcpy
 
 from .scalars cimport greater
 
@@ -96,35 +97,33 @@ cdef Outline joined(const Outline* left, const Outline* right) noexcept nogil:
     return out
 
 
+cdef inline Fork* fork_at(SpanPool pool, Py_ssize_t node) noexcept nogil:
+    return <Fork*>&pool.nodes[node, 0]
+
+
 @cython.final
 cdef class SpanPool:
     def __cinit__(self, Py_ssize_t count):
-        self.reserve(count + 1)
+        self.nodes = np.empty((count + 1, sizeof(Fork)), np.uint8)
 
-    cdef int reserve(self, Py_ssize_t count) except -1:
-        """Make room for `count` more nodes."""
-        cdef unsigned char[::1] memory
-        cdef Fork[::1] nodes
-        cdef Py_ssize_t k, size
+    cdef int grow(self) except -1:
+        cdef unsigned char[:, ::1] nodes
         # Other threads can run while we allocate, so look again afterwards.
-        while self.memory is None or self.used + count > self.nodes.shape[0]:
-            size = self.used + self.used // 2 + count
-            if size >= 1 << 31:
+        while self.used == self.nodes.shape[0]:
+            if self.used >= 1 << 30:
                 raise MemoryError("the tree needs more nodes than 32-bit links can name")
-            memory = np.empty(size * sizeof(Fork), np.uint8)
-            nodes = <Fork[:size]><Fork*>&memory[0]
-            if self.memory is None or size > self.nodes.shape[0]:
-                for k in range(self.used):
-                    nodes[k] = self.nodes[k]
-                self.nodes, self.memory = nodes, memory.base
+            nodes = np.empty((self.used + self.used // 2 + 64, sizeof(Fork)), np.uint8)
+            if nodes.shape[0] > self.nodes.shape[0]:
+                memcpy(&nodes[0, 0], &self.nodes[0, 0], self.used * sizeof(Fork))
+                self.nodes = nodes
         return 0
 
     cdef void unfold(self, const Span* fork, Span* children) noexcept nogil:
         """Give the two children, mapped, left to right."""
         cdef Span parent = fork[0]
         self.visits += 1
-        children[parent.map.reverses] = self.nodes[parent.node].left
-        children[not parent.map.reverses] = self.nodes[parent.node].right
+        children[parent.map.reverses] = fork_at(self, parent.node).left
+        children[not parent.map.reverses] = fork_at(self, parent.node).right
         map_span(children, &parent.map)
         map_span(children + 1, &parent.map)
 
@@ -132,9 +131,9 @@ cdef class SpanPool:
         """Make a fork of two spans. `out` may be one of them."""
         if self.used == self.nodes.shape[0]:
             with gil:
-                self.reserve(1)
+                self.grow()
         cdef Outline a = self.outline(left), b = self.outline(right)
-        cdef Fork* fork = &self.nodes[self.used]
+        cdef Fork* fork = fork_at(self, self.used)
         fork.left, fork.right = left[0], right[0]
         fork.outline = joined(&a, &b)
         out[0] = vertex_span(0, 0)
@@ -149,7 +148,7 @@ cdef class SpanPool:
         cdef const Map* map = &span.map
         if span.height == 0:
             return Outline(map.offset, map.offset, 0, UPWARDS, ACROSS)
-        cdef Outline out = self.nodes[span.node].outline
+        cdef Outline out = fork_at(self, span.node).outline
         cdef double det = map.xx * map.yy - map.xy * map.yx
         out.first, out.last = moved(map, out.first), moved(map, out.last)
         out.bulge *= det

@@ -47,9 +47,10 @@ cdef int gather(
 cdef int fit_tree(RunPool pool, const Problem* problem, double* values) except -1 nogil:
     cdef Message message
     cdef Chain* chains
-    cdef int v, root = problem.n - 1
-    if problem.bounded or not zeros_by_heaps(pool.space, problem, values):
+    cdef int v, root = problem.n - 1, taken = pool.space.taken
+    if not zeros_by_heaps(pool.space, problem, values):
         pool.clear()
+        pool.space.taken = taken
         chains = take_chains(pool.space, problem.n)
         gather(pool, problem, root, INFINITY, chains, Findings(values, NULL, NULL), None, &message)
     for v in range(root - 1, -1, -1):

@@ -26,6 +26,7 @@ cdef struct Window:
     double shear
     Py_ssize_t top[2]
     Py_ssize_t room
+    Py_ssize_t full_room  # after `widen`
     Py_ssize_t limit
     long long work  # entries handled, in units of one scalar step
 
@@ -40,6 +41,7 @@ cdef struct Window:
 
 
 cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil
+cdef int widen(Workspace space, Window* window) except -1 nogil
 cdef void load_window(Window* window, const Message* message) noexcept nogil
 cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil
 cdef void apply_shear(Window* window) noexcept nogil

@@ -8,15 +8,39 @@ from .runs cimport MAX_HEIGHT, PIECE, Piece, set_piece, share, shear_run, unfold
 from .scalars cimport LEFT, RIGHT, sign_of
 from .workspace cimport take_doubles
 
+cdef enum:
+    FIRST_ROOM = 8192  # a window that is kept tight never needs more
+
+
+cdef int take_buffer(Workspace space, Window* window, Py_ssize_t room) except -1 nogil:
+    window.dx = take_doubles(space, 2 * room + room // 4 + 1)
+    window.birth = window.dx + room
+    window.tag = <short*>(window.birth + room)
+    window.room = room
+    return 0
+
 
 cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil:
-    """Make a window that can hold `entries` more than a loaded message."""
+    """Make a window that can be widened to hold `entries` more than a loaded message."""
     cdef Window* window = <Window*>space.take(sizeof(Window))
-    window.room = entries + 2 * CHAIN_LIMIT + 2 * MARGIN
-    window.dx = take_doubles(space, 2 * window.room + window.room // 4 + 1)
-    window.birth = window.dx + window.room
-    window.tag = <short*>(window.birth + window.room)
+    window.full_room = entries + 2 * CHAIN_LIMIT + 2 * MARGIN
+    take_buffer(space, window, min(window.full_room, FIRST_ROOM))
     return window
+
+
+cdef int widen(Workspace space, Window* window) except -1 nogil:
+    cdef const double* dx = window.dx
+    cdef const double* birth = window.birth
+    cdef const short* tag = window.tag
+    cdef Py_ssize_t k, target, room = window.room, extra = window.full_room - room
+    take_buffer(space, window, window.full_room)
+    for k in range(room):
+        if not window.top[LEFT] < k < window.top[RIGHT]:
+            target = k if k < window.top[RIGHT] else k + extra
+            window.dx[target], window.birth[target] = dx[k], birth[k]
+            window.tag[target] = tag[k] if window.trees else 0
+    window.top[RIGHT] += extra
+    return 0
 
 
 cdef inline Py_ssize_t far_end(const Window* window, int side) noexcept nogil:

@@ -1,0 +1,1 @@
+"""The asv suite. docs/contributing.md says how to run it."""

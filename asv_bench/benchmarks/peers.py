@@ -1,0 +1,71 @@
+"""Other libraries' calls on the same problems. Each returns the fitted values."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import isotonic_regression
+
+from . import workloads
+
+#: A peer, and a case that it can solve.
+PAIRS = [
+    ("SciPy", "isotonic/ramp/free"),
+    ("higra", "tree_isotonic/binary/free"),
+    ("matcouply", "unimodal/bump/free"),
+    *(("PIQP", case) for case in workloads.cases("isotonic", ["ramp", "medium", "noise"])),
+    *(("PIQP", case) for case in workloads.cases("tree_isotonic", ["random", "deep"])),
+]
+
+
+def unit(n):
+    """The call whose time is P."""
+    y = workloads.path("ramp", n)[0]
+    return lambda: isotonic_regression(y)
+
+
+def call(peer, ours):
+    """Set the peer up for the problem of one of our calls, outside the timing."""
+    y, *forest = ours.args
+    parent = forest[0].parent if forest else np.append(np.arange(1, len(y)), -1)
+    prepare = {"SciPy": _scipy, "higra": _higra, "matcouply": _matcouply, "PIQP": _piqp}[peer]
+    return prepare(y, parent, ours.keywords["max_slope"])
+
+
+def _scipy(y, parent, max_slope):
+    return lambda: isotonic_regression(y).x
+
+
+def _matcouply(y, parent, max_slope):
+    from matcouply._unimodal_regression import unimodal_regression
+
+    unimodal_regression(y[:10])  # numba compiles it
+    return lambda: unimodal_regression(y)
+
+
+def _higra(y, parent, max_slope):
+    import higra
+
+    # higra wants the leaves first, and then children before their parents.
+    n, child = len(y), np.flatnonzero(parent >= 0)
+    edges = sparse.csr_array((np.ones(n - 1), (parent[child], child)), shape=(n, n))
+    order = sparse.csgraph.breadth_first_order(edges, parent.argmin())[0][::-1]
+    order = order[np.argsort(np.isin(order, parent), kind="stable")]
+    position = np.argsort(order)
+    tree = higra.Tree(position[np.where(parent < 0, np.arange(n), parent)[order]])
+    heights = y[order]
+    return lambda: higra.tree_monotonic_regression(tree, heights, "least_square")[position]
+
+
+def _piqp(y, parent, max_slope):
+    import piqp
+
+    child, identity = np.flatnonzero(parent >= 0), sparse.identity(len(y), format="csr")
+    steps, hessian = (identity[parent[child]] - identity[child]).tocsc(), identity.tocsc()
+    least, most = np.zeros(len(child)), np.full(len(child), max_slope)
+
+    def solve():
+        solver = piqp.SparseSolver()
+        solver.setup(P=hessian, c=-y, G=steps, h_l=least, h_u=most)
+        solver.solve()
+        return np.array(solver.result.x)
+
+    return solve

@@ -1,0 +1,40 @@
+"""Times as ratios, each taken within one run."""
+
+from . import peers, workloads
+from .measures import best_times
+from .workloads import MILLION
+
+
+def ratio(first, second):
+    times = best_times(first, second)
+    return times[0] / times[1]
+
+
+class InUnitsOfP:
+    params = workloads.USUAL
+    param_names = ("case",)
+    unit = "P"
+
+    def track_ratio(self, case):
+        return ratio(workloads.call(case, MILLION), peers.unit(MILLION))
+
+
+class BesidePeers:
+    params = ([f"{peer}: {case}" for peer, case in peers.PAIRS],)
+    param_names = ("pair",)
+    unit = "our time / theirs"
+
+    def track_ratio(self, pair):
+        peer, case = pair.split(": ")
+        ours = workloads.call(case, MILLION)
+        return ratio(ours, peers.call(peer, ours))
+
+
+class Growth:
+    params = workloads.cases("isotonic", workloads.PATHS) + workloads.HARD
+    param_names = ("case",)
+    unit = "time at 10 n / time at n"
+
+    def track_ratio(self, case):
+        n = MILLION if case.startswith("isotonic") else MILLION // 10
+        return ratio(workloads.call(case, 10 * n), workloads.call(case, n))

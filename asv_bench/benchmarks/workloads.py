@@ -1,0 +1,119 @@
+"""The inputs on which lipreg is measured, and the calls that are made on them."""
+
+import os
+from functools import partial
+
+import numpy as np
+
+import lipreg
+
+#: With LIPREG_BENCH_SMALL set, sizes shrink so that CI can see every benchmark run.
+SMALL = bool(os.environ.get("LIPREG_BENCH_SMALL"))
+MILLION = 2000 if SMALL else 10**6
+SIZES = [MILLION] if SMALL else [10**4, 10**5, 10**6]
+
+PATHS = ["ramp", "walk", "medium", "sigmoid", "noise", "zigzag"]
+PEAKS = ["bump", "tight_bump", "step"]
+TREES = ["random", "binary", "deep", "star", "caterpillar"]
+#: The hardest known: the zero swings across the whole message, or leaps about in it.
+HARD_PATHS = ["zigzag", "leaps"]
+HARD_TREES = ["zigzag chain", "zigzag star", "zigzag broom", "zigzag caterpillar", "leaps chain"]
+
+
+def path(name, n):
+    """Return ``y`` and ``max_slope``."""
+    e = np.random.default_rng(0).normal(size=n)
+    i = np.arange(n, dtype=float)
+    x = i / n
+    return {
+        "ramp": lambda: (0.5 * i + e, 1.0),
+        "walk": lambda: (np.cumsum(e + 0.2), 1.0),
+        "medium": lambda: (0.005 * i + e, 0.01),
+        "sigmoid": lambda: (1 / (1 + np.exp(6 - 12 * x)) + 0.3 * e, 2 / n),
+        "noise": lambda: (e, 1 / n),
+        "zigzag": lambda: ((1 - 2 * (i % 2)) * i**2, 1.0),
+        "leaps": lambda: (np.diff(e * i**2 / 8, prepend=0), 1.0),
+        "bump": lambda: (np.exp(-50 * (x - 0.4) ** 2) + 0.3 * e, 0.01),
+        "tight_bump": lambda: (np.exp(-50 * (x - 0.4) ** 2) + 0.3 * e, 4 / n),
+        "step": lambda: (5.0 * (x > 0.5) + 0.1 * e, 1 / n),
+    }[name]()
+
+
+def tree(name, n):
+    """Return ``y``, ``parent`` and ``max_slope``, with the vertices numbered at random.
+
+    The name is a shape, with normal noise on it, or a path workload and a shape.
+    """
+    values, _, shape = name.rpartition(" ")
+    rng, v = np.random.default_rng(0), np.arange(1, n)
+    above = {
+        "random": lambda: rng.integers(0, v),
+        "binary": lambda: (v - 1) // 2,
+        "deep": lambda: np.maximum(0, v - rng.integers(1, 8, n - 1)),
+        "star": lambda: np.zeros_like(v),
+        "caterpillar": lambda: (v - 1) // 2 * 2,
+        "chain": lambda: v - 1,
+        "broom": lambda: np.minimum(v - 1, n // 2),
+    }[shape]()
+    label, parent = rng.permutation(n), np.full(n, -1)
+    parent[label[1:]] = label[above]
+    if not values:
+        return rng.normal(size=n), parent, 0.1
+    y, max_slope = path(values, n)
+    return y[::-1][np.argsort(label)], parent, max_slope
+
+
+def call(case, n):
+    """Return the whole public call for a case such as ``"unimodal/bump/profile"``."""
+    function, workload, *variants = case.split("/")
+    if function == "Forest":
+        return partial(lipreg.Forest, tree(workload, n)[1])
+    if workload == "rows":
+        arguments, max_slope = [np.random.default_rng(0).normal(size=(n // 16, 16))], 0.3
+    elif function.startswith("tree"):
+        y, parent, max_slope = tree(workload, n)
+        arguments = [y, lipreg.Forest(parent)]
+    else:
+        y, max_slope = path(workload, n)
+        arguments = [y]
+    options = {"max_slope": max_slope}
+    for variant in variants:
+        options |= {
+            "free": lambda: {"max_slope": np.inf},
+            "profile": lambda: {"profile": True},
+            "workers=2": lambda: {"workers": 2},
+            "bounded": lambda: {"y_min": 0.1, "y_max": 0.9},
+            "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, n)},
+        }[variant]()
+    return partial(getattr(lipreg, function), *arguments, **options)
+
+
+def cases(function, workloads, variant=None):
+    return ["/".join(filter(None, [function, name, variant])) for name in workloads]
+
+
+USUAL = [
+    "isotonic/ramp/free",
+    *cases("isotonic", PATHS),
+    *cases("isotonic", ["sigmoid", "rows"], "workers=2"),
+    "isotonic/rows",
+    "isotonic/medium/weighted",
+    "isotonic/sigmoid/bounded",
+    "unimodal/bump/free",
+    *cases("unimodal", PEAKS),
+    "unimodal/bump/profile",
+    *cases("Forest", ["random", "deep"]),
+    "tree_isotonic/binary/free",
+    *cases("tree_isotonic", TREES),
+    "tree_isotonic/random/bounded",
+    *cases("tree_unimodal", ["random", "deep"]),
+    "tree_unimodal/random/profile",
+]
+HARD = [
+    "isotonic/leaps",
+    *cases("unimodal", HARD_PATHS),
+    *cases("unimodal", HARD_PATHS, "profile"),
+    *cases("tree_isotonic", HARD_TREES),
+    *cases("tree_unimodal", HARD_TREES),
+    *cases("tree_unimodal", HARD_TREES, "profile"),
+]

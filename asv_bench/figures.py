@@ -1,0 +1,142 @@
+"""Measure the installed lipreg beside its peers, and rewrite docs/performance.md.
+
+It takes about a quarter of an hour. Run nothing else meanwhile.
+"""
+
+import multiprocessing
+import os
+import platform
+import re
+from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from benchmarks import peers, ratios, workloads
+from benchmarks.measures import best_times, peak_bytes
+from benchmarks.workloads import MILLION
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def table(head, rows):
+    lines = [head, ["---"] + ["---:"] * (len(head) - 1), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    names = "lipreg", "numpy", "scipy", "higra", "matcouply", "piqp"
+    return (
+        f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, "
+        f"{platform.system()}, Python {platform.python_version()}; "
+        f"{', '.join(f'{name} {version(name)}' for name in names)}."
+    )
+
+
+def usual_cases():
+    rows, unit = [], peers.unit(MILLION)
+    for case in workloads.USUAL:
+        call = workloads.call(case, MILLION)
+        ours, p = best_times(call, unit, budget=4)
+        memory = peak_bytes(call) / MILLION
+        rows.append([f"`{case}`", f"{1e3 * ours:,.0f}", f"{ours / p:.2f}", f"{memory:.0f}"])
+    return table(["Case", "ms", "P", "Bytes per vertex"], rows)
+
+
+def resident_bytes(peer, case):
+    """Run in a fresh process: how far one call raises the resident memory. Linux only."""
+
+    def status(field):
+        return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+    call = workloads.call(case, MILLION)
+    call = call if peer is None else peers.call(peer, call)
+    Path("/proc/self/clear_refs").write_text("5")
+    before = status("VmRSS")
+    call()
+    return status("VmHWM") - before
+
+
+def resident_per_vertex(peer, case):
+    if platform.system() != "Linux":
+        return "-"
+    os.environ["MALLOC_MMAP_THRESHOLD_"] = "65536"  # or glibc would reuse the set-up's pages
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return f"{fresh.submit(resident_bytes, peer, case).result() / MILLION:.0f}"
+
+
+def beside_peers():
+    rows = []
+    for peer, case in peers.PAIRS:
+        ours, answers = workloads.call(case, MILLION), []
+        theirs = peers.call(peer, ours)
+        (other,) = best_times(lambda theirs=theirs, answers=answers: answers.append(theirs()))
+        (mine,) = best_times(ours)
+        distance = np.abs(answers[0] - ours().values).max() / np.ptp(ours.args[0])
+        memory = f"{resident_per_vertex(peer, case)} / {resident_per_vertex(None, case)}"
+        speed = f"{other / mine:.3g}"
+        rows.append([f"{peer} on `{case}`", f"{1e3 * other:,.0f}", speed, memory, f"{distance:.0e}"])
+    head = ["Peer", "Its ms", "Its time / ours", "Its bytes / ours", "Its distance"]
+    return table(head, rows)
+
+
+def small_calls():
+    rows = []
+    for n in 16, 256, 4096:
+        calls = (workloads.call(f"isotonic/ramp{v}", n) for v in ("/free", ""))
+        hundreds = (lambda c=c: [c() for _ in range(100)] for c in (peers.unit(n), *calls))
+        rows.append([f"{n:,}", *(f"{1e4 * t:.1f}" for t in best_times(*hundreds))])
+    return table(["Points", "SciPy, µs", "lipreg, no slope bound", "lipreg, slope bound"], rows)
+
+
+def growth():
+    rows = []
+    for case in ratios.Growth.params:
+        n = MILLION if case.startswith("isotonic") else MILLION // 10
+        large, small = (best_times(workloads.call(case, size))[0] for size in (10 * n, n))
+        at_a_million = small if n == MILLION else large
+        rows.append([f"`{case}`", f"{1e3 * at_a_million:,.0f}", f"{large / small:.1f}"])
+    return table(["Case", "ms for a million", "Growth"], rows)
+
+
+def plot():
+    sizes = np.geomspace(10, MILLION, 6).round().astype(int)
+    panels = {
+        "Rising path": ("isotonic/medium", "SciPy"),
+        "One peak": ("unimodal/bump", "matcouply"),
+        "Rising tree": ("tree_isotonic/binary", "higra"),
+    }
+    figure, axes = plt.subplots(1, 3, figsize=(10, 3.6), sharey=True, layout="constrained")
+    for ax, (title, (case, peer)) in zip(axes, panels.items(), strict=True):
+        lines = [("lipreg", case, "C0-o"), ("lipreg", f"{case}/free", "C0--o")]
+        lines += [(peer, f"{case}/free", "C1--s")]
+        lines += [] if "unimodal" in case else [("PIQP", case, "C3-^")]
+        for who, what, style in lines:
+            calls = (workloads.call(what, n) for n in sizes.tolist())
+            calls = (call if who == "lipreg" else peers.call(who, call) for call in calls)
+            times = [best_times(call, budget=0.5)[0] for call in calls]
+            label = who + (", no slope bound" if "free" in what else "")
+            ax.loglog(sizes, times, style, markersize=4, label=label)
+        ax.set(title=f"{title}: {case.partition('/')[2]}", xlabel="vertices")
+        ax.grid(alpha=0.3)
+        ax.legend(fontsize=8, loc="upper left")
+    axes[0].set_ylabel("seconds")
+    figure.savefig(DOCS / "figures/performance.png", dpi=110)
+
+
+def main():
+    page = DOCS / "performance.md"
+    text = page.read_text(encoding="utf-8")
+    for part in machine, usual_cases, beside_peers, small_calls, growth:
+        start, end = f"<!-- {part.__name__} -->", "<!-- end -->"
+        before, _, rest = text.partition(start)
+        text = f"{before}{start}\n\n{part()}\n\n{end}{rest.partition(end)[2]}"
+        page.write_text(text, encoding="utf-8")
+    plot()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,154 @@
+"""The estimators beside scikit-learn's, and inside its tools."""
+
+import inspect
+
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn.isotonic
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import estimator_checks_generator
+
+from lipreg.estimators import IsotonicRegression, UnimodalRegression
+
+ESTIMATORS = [IsotonicRegression, UnimodalRegression]
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.int64])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"increasing": "auto", "out_of_bounds": "clip"}, {"increasing": False, "y_min": -3.5}],
+)
+def test_it_replaces_scikit_learns(dtype, options):
+    rng = np.random.default_rng(0)
+    x, weights = rng.integers(0, 60, 200).astype(dtype), rng.integers(0, 3, 200)
+    y, grid = rng.normal(size=200) - x / 10, np.linspace(-5, 65, 99)[:, None]
+    ours = IsotonicRegression(**options).fit(x, y, weights)
+    theirs = sklearn.isotonic.IsotonicRegression(**options).fit(x, y, weights)
+    for name in "X_min_", "X_max_", "X_thresholds_", "y_thresholds_", "increasing_":
+        assert_allclose(getattr(ours, name), getattr(theirs, name), atol=1e-5, strict=True)
+    assert_allclose(ours.predict(T=grid), theirs.predict(grid), atol=1e-5, strict=True)
+    assert_allclose(ours.f_(grid), theirs.f_(grid), atol=1e-5)
+    assert_allclose(ours.fit_transform(x, y), theirs.fit_transform(x, y), atol=1e-5, strict=True)
+    assert ours.score(x, y) == pytest.approx(theirs.score(x, y), abs=1e-5)
+
+
+def test_it_has_all_of_scikit_learns_interface():
+    ours, theirs = (
+        estimator().fit([0, 1], [0, 1])
+        for estimator in (IsotonicRegression, sklearn.isotonic.IsotonicRegression)
+    )
+    assert ours.get_params().items() >= theirs.get_params().items()
+    assert {n for n in dir(ours) if n[0] != "_"} - {"max_slope", "min_slope"} == {
+        n for n in dir(theirs) if n[0] != "_"
+    }
+    for name in "fit", "predict", "transform", "get_feature_names_out":
+        a, b = (list(inspect.signature(getattr(e, name)).parameters) for e in (ours, theirs))
+        assert a == b
+
+
+class OneColumn:
+    """scikit-learn runs no check on an estimator of one feature, so hide the others."""
+
+    def fit(self, X, y, sample_weight=None):
+        return super().fit(self._first(X), y, sample_weight)
+
+    def predict(self, T):
+        return super().predict(self._first(T))
+
+    @staticmethod
+    def _first(X):
+        from sklearn.utils import check_array
+
+        return check_array(X, dtype=[np.float64, np.float32])[:, 0]
+
+    def __sklearn_tags__(self):
+        tags = super().__sklearn_tags__()
+        tags.input_tags.one_d_array, tags.input_tags.two_d_array = False, True
+        tags.regressor_tags.poor_score = True
+        return tags
+
+
+class OneColumnIsotonic(OneColumn, IsotonicRegression):
+    pass
+
+
+class OneColumnUnimodal(OneColumn, UnimodalRegression):
+    pass
+
+
+#: These count features, or want a transform with columns. scikit-learn's class has neither.
+NOT_FOR_ONE_FEATURE = (
+    "check_n_features_in",
+    "check_transformer_general",
+    "check_transformer_data_not_an_array",
+    "check_array_api",
+)
+
+
+def applicable_checks():
+    for model in OneColumnIsotonic(out_of_bounds="clip"), OneColumnUnimodal(out_of_bounds="clip"):
+        for estimator, check in estimator_checks_generator(model):
+            if not check.func.__name__.startswith(NOT_FOR_ONE_FEATURE):
+                name = f"{type(model).__name__}-{check.func.__name__}"
+                yield pytest.param(estimator, check, id=name)
+
+
+@pytest.mark.parametrize(("estimator", "check"), list(applicable_checks()))
+def test_estimator_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_cross_validation_picks_a_slope_near_the_truth(estimator):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 1, (300, 1))
+    search = GridSearchCV(
+        estimator(out_of_bounds="clip"),
+        {"max_slope": [0.2, 2.5, np.inf]},
+        cv=KFold(5, shuffle=True, random_state=0),
+        n_jobs=2,
+    )
+    search.fit(x, 2 * x[:, 0] + rng.normal(scale=0.5, size=300))
+    assert search.best_params_ == {"max_slope": 2.5}
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_pipelines_and_pandas_output(estimator):
+    frame = pd.DataFrame({"a": [0.0, 1, 2]}, index=[7, 8, 9])
+    pipeline = make_pipeline(StandardScaler(), estimator(y_max=4)).set_output(transform="pandas")
+    out = clone(pipeline).fit(frame, [1, 2, 9]).transform(frame)
+    assert out.to_dict() == {f"{estimator.__name__.lower()}0": {7: 1, 8: 2, 9: 4}}
+
+
+def test_the_mode_is_a_position():
+    model = UnimodalRegression(valley=True).fit([5, 30, 10, 20], [0, 4, 3, 1], [0, 1, 1, 1])
+    assert (model.mode_, model.X_min_) == (20, 10)
+
+
+def test_out_of_bounds():
+    model = IsotonicRegression(out_of_bounds="raise").fit([0, 1], [0, 1])
+    with pytest.raises(ValueError, match="above the interpolation range"):
+        model.predict([2])
+    assert_array_equal(IsotonicRegression().fit([3, 3], [0, 1]).predict([0, 9]), [0.5, 0.5])
+
+
+@pytest.mark.parametrize(
+    "options", [{"out_of_bounds": "x"}, {"increasing": "x"}, {"max_slope": [1]}, {"y_min": "0"}]
+)
+def test_bad_parameters(options):
+    model = IsotonicRegression(**options)
+    with pytest.raises(ValueError, match=next(iter(options))):
+        model.fit([0, 1], [0, 1])
+    with pytest.raises(NotFittedError):
+        model.predict([0])
+
+
+def test_two_features_are_refused():
+    with pytest.raises(ValueError, match="1 feature"):
+        IsotonicRegression().fit([[0, 1], [1, 2]], [0, 1])
