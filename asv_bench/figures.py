@@ -78,7 +78,9 @@ def beside_peers():
         distance = np.abs(answers[0] - ours().values).max() / np.ptp(ours.args[0])
         memory = f"{resident_per_vertex(peer, case)} / {resident_per_vertex(None, case)}"
         speed = f"{other / mine:.3g}"
-        rows.append([f"{peer} on `{case}`", f"{1e3 * other:,.0f}", speed, memory, f"{distance:.0e}"])
+        rows.append(
+            [f"{peer} on `{case}`", f"{1e3 * other:,.0f}", speed, memory, f"{distance:.0e}"]
+        )
     head = ["Peer", "Its ms", "Its time / ours", "Its bytes / ours", "Its distance"]
     return table(head, rows)
 

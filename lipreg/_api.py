@@ -120,9 +120,7 @@ def isotonic(
     data = read_data(y, axis)
     graph = path_through(x, data.n)
     falling = not as_flag("increasing", increasing)
-    batch = normalise(
-        data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
-    )
+    batch = normalise(data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy)
     return solve(data, graph, batch, thread_count(workers))
 
 
@@ -171,7 +169,7 @@ def unimodal(
     >>> fit
     Fit(values=[0.4, 2.4, 4.4, 2.4, 0.4], loss=17.2, mode=2)
     >>> fit.profile.round(1)
-    array([39.3, 34.7, 17.2, 34.7, 39.3])
+    array([38. , 29. , 17.2, 29. , 38. ])
     """
     data = read_data(y, axis)
     graph = path_through(x, data.n)
@@ -231,9 +229,7 @@ def tree_isotonic(
     data = read_data(y, axis)
     graph = trees_of(tree, data.n)
     falling = not as_flag("increasing", increasing)
-    batch = normalise(
-        data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
-    )
+    batch = normalise(data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy)
     return solve(data, graph, batch, thread_count(workers))
 
 

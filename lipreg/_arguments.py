@@ -55,7 +55,7 @@ def as_floats(name: str, value: object) -> Floats:
         raise TypeError(f"{name} must hold real numbers, not {kind}")
     with np.errstate(over="ignore"):
         floats: Floats = np.require(array, np.float64, "A")
-    return np.where(mask, np.nan, floats) if mask is not False and mask.any() else floats
+    return np.where(mask, np.nan, floats) if mask is not False and np.any(mask) else floats
 
 
 def _unbox(name: str, objects: NDArray[Any]) -> Floats:
@@ -74,9 +74,7 @@ def _unbox(name: str, objects: NDArray[Any]) -> Floats:
             except OverflowError:
                 raise ValueError(f"{_entry(name, index)} is too large for float64") from None
         else:
-            raise TypeError(
-                f"{name} must hold real numbers, but {_entry(name, index)} is {item!r}"
-            )
+            raise TypeError(f"{name} must hold real numbers, but {_entry(name, index)} is {item!r}")
     return floats
 
 

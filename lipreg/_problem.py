@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import Floats, Indices, as_array, as_floats, as_indices, as_integer, check_size, require
+from ._arguments import (
+    Floats,
+    Indices,
+    as_array,
+    as_floats,
+    as_indices,
+    as_integer,
+    check_size,
+    require,
+)
 from ._errors import InfeasibleError
 from ._forest import Layout
 from ._graphs import Graph
@@ -126,9 +135,8 @@ def _slopes(name: str, given: ArrayLike, graph: Graph, unbounded: float) -> Tabl
 
 def _steps(graph: Graph, low: Table, high: Table) -> tuple[Table, Table]:
     least, most = graph.steps(low), graph.steps(high)
-    if isinstance(least, float) and isinstance(most, float):
-        if least < math.inf and most > -math.inf:
-            return least, most
+    if type(least) is type(most) is float and least < math.inf and most > -math.inf:
+        return least, most
     endless = np.equal(least, math.inf) | np.equal(most, -math.inf)
     if endless.any() and (graph.order is None or len(graph.order)):
         position = int(endless.argmax())

@@ -29,7 +29,12 @@ class Solution(NamedTuple):
 
 
 def solve(
-    data: Data, graph: Graph, batch: Batch, threads: int, unimodal: bool = False, profile: bool = False
+    data: Data,
+    graph: Graph,
+    batch: Batch,
+    threads: int,
+    unimodal: bool = False,
+    profile: bool = False,
 ) -> Fit:
     shape = batch.y.shape
     parts = (shape[0], 1 if graph.layout is None else len(graph.layout.ends))

@@ -372,16 +372,14 @@ def _each(function: Callable[[float], float], values: Floats) -> float | Floats:
 
 
 def _number(name: str, value: Any, finite: bool = True) -> float:
-    if type(value) is not float:
-        array = as_floats(name, value)
-        if array.ndim:
-            raise TypeError(f"{name} must be a number, not an array")
-        value = float(array)
+    if not isinstance(value, float) and as_floats(name, value).ndim:
+        raise TypeError(f"{name} must be a number, not an array")
+    number = float(value)
     if finite:
-        require(name, value, math.isfinite(value), "must be finite")
+        require(name, number, math.isfinite(number), "must be finite")
     else:
-        require(name, value, value == value, "must not be NaN")
-    return value
+        require(name, number, number == number, "must not be NaN")
+    return number
 
 
 def _slope(name: str, value: float) -> float:

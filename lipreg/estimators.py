@@ -177,10 +177,11 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
 
     def __setstate__(self, state: object) -> None:
         with reading(self, state) as fields:
-            vars(self).update(fields["attributes"])
+            self.__dict__.update(fields["attributes"])
             self.get_params(deep=False)
             if self.__sklearn_is_fitted__() and not (
-                self.X_thresholds_.ndim == 1 and self.X_thresholds_.shape == self.y_thresholds_.shape
+                self.X_thresholds_.ndim == 1
+                and self.X_thresholds_.shape == self.y_thresholds_.shape
             ):
                 raise ValueError("its thresholds do not match")
 

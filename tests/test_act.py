@@ -111,7 +111,11 @@ def random_edit(rng, plain):
     axis = rng.integers(2)
     low, high = sorted(rng.choice(np.array([*(xs, ys)[axis], -inf, inf], object), 2))
     low, high = min(low, 10**9), max(high, -(10**9))
-    return kind, (matrix, offset, low, high, "xy"[axis]), plain.mapped(matrix, offset, low, high, axis)
+    return (
+        kind,
+        (matrix, offset, low, high, "xy"[axis]),
+        plain.mapped(matrix, offset, low, high, axis),
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,6 +1,7 @@
 """All four solvers against brute force, the optimality conditions and a QP solver."""
 
 import os
+from itertools import product
 
 import cases
 import numpy as np
@@ -84,8 +85,11 @@ def test_isotonic_is_optimal(shape, seed):
         assert_optimal(problem, isotonic(problem, shape).values)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("shape", cases.SHAPES)
+#: In these, a chain is cut off within a vertical piece at the end of its domain.
+AT_A_WALL = [("binary", 20), ("binary", 22), ("deep", 9)]
+
+
+@pytest.mark.parametrize(("shape", "seed"), sorted({*product(cases.SHAPES, SEEDS), *AT_A_WALL}))
 def test_profile_is_the_loss_of_each_fixed_mode(shape, seed):
     rng = np.random.default_rng(seed)
     for n in [20, 100, 600, 3000] * 2 + [20_000] * (shape == "path"):

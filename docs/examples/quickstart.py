@@ -57,16 +57,16 @@ def spanning_forest(grid):
 terrain = get_sample_data("jacksboro_fault_dem.npz")["elevation"].astype(float)
 labels = {"xlabel": "cells from the root", "ylabel": "metres"}
 
-# A valley in Tennessee: every cell drains, by 1 to 12 m a step.
+# A valley in Tennessee: every cell drains, by 1 to 25 m a step.
 valley = terrain[100:116, 290:306]
 forest, steps = spanning_forest(valley)
-fit = lipreg.tree_isotonic(valley.ravel(), forest, increasing=False, min_slope=1, max_slope=12)
+fit = lipreg.tree_isotonic(valley.ravel(), forest, increasing=False, min_slope=1, max_slope=25)
 show(axes[1, 0], "tree_isotonic: a valley", fit, steps, valley.ravel(), forest.parent, **labels)
 
 # A hill nearby: one summit, wherever it fits best.
 hill = terrain[288:304, 212:228]
 forest, steps = spanning_forest(-hill)
-fit = lipreg.tree_unimodal(hill.ravel(), forest, min_slope=1, max_slope=20)
+fit = lipreg.tree_unimodal(hill.ravel(), forest, min_slope=1, max_slope=30)
 show(axes[1, 1], "tree_unimodal: a hill", fit, steps, hill.ravel(), forest.parent, **labels)
 
 figure.savefig("quickstart.png", dpi=100)

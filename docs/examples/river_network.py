@@ -1,4 +1,4 @@
-"""Make a stream network fall everywhere, by at least 0.5 and at most 150 m per km."""
+"""Make a stream network fall everywhere, by at least 0.2 and at most 300 m per km."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,7 +21,7 @@ row, column = np.divmod(cells, dem.shape[1])
 lengths = np.hypot(dy * (row - row[parent]), dx * (column - column[parent]))
 streams, z = lipreg.Forest(parent, lengths), dem.ravel()[cells]
 
-fit = lipreg.tree_isotonic(z, streams, increasing=False, min_slope=0.0005, max_slope=0.15)
+fit = lipreg.tree_isotonic(z, streams, increasing=False, min_slope=0.0002, max_slope=0.3)
 monotone = lipreg.tree_isotonic(z, streams, increasing=False)
 adjusted = flow.dem_adjust(dem).ravel()[cells]
 
@@ -41,28 +41,30 @@ for name, heights in {
     print(labels[-1])
 
 # The long profile follows the longest way to an outlet.
-distance = np.zeros(len(cells))
-while not np.array_equal(distance, distance := distance[parent] + lengths):
-    pass
+distance, below = lengths.copy(), parent
+while lengths[below].any():
+    distance += lengths[below]
+    below = parent[below]
 trunk = [distance.argmax()]
 while parent[trunk[-1]] != trunk[-1]:
     trunk.append(parent[trunk[-1]])
 
 figure, (top, bottom) = plt.subplots(
-    2, figsize=(9, 10), height_ratios=[3, 2], layout="constrained"
+    2, figsize=(8.5, 11), height_ratios=[2, 1], layout="constrained"
 )
 relief = LightSource().hillshade(dem, dx=dx, dy=dy)
 top.imshow(relief, cmap="gray", vmin=-0.5, aspect=dy / dx)
-top.plot(column[trunk], row[trunk], color="gold", linewidth=6, zorder=1, label="profile below")
-dots = top.scatter(column, row, c=fit.values - z, s=3, cmap="coolwarm", vmin=-10, vmax=10)
+top.plot(column[trunk], row[trunk], color="gold", linewidth=9, zorder=1, label="profile below")
+top.scatter(column, row, c="0.15", s=9)
+dots = top.scatter(column, row, c=fit.values - z, s=2, cmap="RdBu_r", vmin=-6, vmax=6)
 figure.colorbar(dots, label="fit less terrain, m", extend="both", shrink=0.7)
 top.set(title="Jacksboro fault, Tennessee", xticks=[], yticks=[])
-top.legend()
+top.legend(loc="lower left")
 km = distance[trunk] / 1000
 bottom.plot(km, z[trunk], color="0.6", linewidth=0.8, label=labels[0])
 bottom.plot(km, adjusted[trunk], color="C1", linewidth=1, label=labels[1])
 bottom.plot([], [], " ", label=labels[2])
 bottom.plot(km, fit.values[trunk], color="C0", label=labels[3])
-bottom.set(xlabel="km from the outlet", ylabel="metres")
+bottom.set(xlabel="km from the outlet", ylabel="metres", ylim=(245, 540))
 bottom.legend(title="whole network", fontsize=9)
 figure.savefig("river_network.png")

@@ -6,7 +6,7 @@ import numpy as np
 figure, axes = plt.subplot_mosaic("abc;ddd", figsize=(9, 5.2), layout="constrained")
 x, y = np.array([-2.5, -1.5, -0.7, 0, 0.8, 1.6]), np.array([-3, -1.2, -0.8, 0, 0.9, 2.8])
 cut = np.insert(x + (x > 0) * 1.2, 4, 1.2), np.insert(y, 4, 0)
-sheared = cut[0], cut[1] + 0.6 * (cut[0] - 3.5)
+sheared = cut[0], cut[1] + 0.6 * (cut[0] - 2.7)
 steps = {"a": "F and its zero", "b": "cross an edge: cut and shift", "c": "add a vertex: shear"}
 for (key, title), chain, before in zip(
     steps.items(), [(x, y), cut, sheared], [None, (x, y), cut], strict=True

@@ -22,6 +22,7 @@ cdef class Arm:
     cdef Route route
     cdef int count  # vertices to take in
     cdef int legs   # or 0; message k on the shelf is the one before leg k
+    cdef bint may_forget  # only without legs
 
     cdef int advance(self) except -1 nogil
 

@@ -31,7 +31,7 @@ cdef class Arm:
         load_window(self.window, &message)
         self.shelf.clear()
         if self.legs == 0:
-            return march(self.pool, self.window, &self.route, first, self.count)
+            return march(self.pool, self.window, &self.route, first, self.count, self.may_forget)
 
         for leg in range(self.legs):
             save_window(self.pool, self.window, &message)
@@ -40,7 +40,7 @@ cdef class Arm:
             start = leg if direction > 0 else self.legs - 1 - leg
             size = leg_start(self.count, self.legs, start + 1)
             size -= leg_start(self.count, self.legs, start)
-            march(self.pool, self.window, &self.route, first + direction * done, size)
+            march(self.pool, self.window, &self.route, first + direction * done, size, False)
             done += size
         return 0
 

@@ -128,7 +128,7 @@ cdef int advance(
 
 
 cdef int truncate(RunPool pool, Chain* chain, int side, double* width, double area) except -1 nogil:
-    """Turn the piece in which a half reaches `width` or `area` into its ray.
+    """End a half in a flat ray, after the piece in which it reaches `width` or `area`.
 
     `width` is lowered to the distance up to which the half is unchanged.
     """
@@ -152,14 +152,11 @@ cdef int truncate(RunPool pool, Chain* chain, int side, double* width, double ar
         else:
             break
     cdef Run last = run[0]
-    if half.count > 1:
+    if half.count > 2:
         width[0] = lesser(width[0], further.width)
         release_half(pool, half)
-        if last.dy < last.dx * 2.0**500:
-            push(half, ray_width(), last.dy / last.dx * ray_width())
-        else:  # too steep to go on for ever
-            push(half, ray_width(), 0)
-            push(half, last.dx, last.dy)
+        push(half, ray_width(), 0)
+        push(half, last.dx, last.dy)
     while kept.count:
         kept.count -= 1
         half.run[half.count] = kept.run[kept.count]

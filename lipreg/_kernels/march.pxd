@@ -22,7 +22,7 @@ cdef struct Route:
 
 
 cdef int march(
-    RunPool pool, Window* window, const Route* route, int first, int count
+    RunPool pool, Window* window, const Route* route, int first, int count, bint may_forget
 ) except -1 nogil
 
 

@@ -7,7 +7,7 @@ within that piece it is the new zero, and otherwise it pulls the zero out on its
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memmove
 
-from .chain cimport Reach, is_endless, visible
+from .chain cimport is_endless, visible
 from .problem cimport at, bounds_at, flattest, overlap, shifted
 from .scalars cimport LEFT, RIGHT, sign_of
 from .window cimport (
@@ -16,6 +16,8 @@ from .window cimport (
     apply_shear,
     cut_off,
     entries,
+    far_end,
+    forget,
     make_room,
     open_entry,
     widen,
@@ -36,7 +38,7 @@ cdef enum:
     STRIDE = 256         # vertices between two looks at the work done
     SKIP_FROM = 16       # entries crossed per vertex from which chunks pay
     TIGHTEN_FROM = 256   # work per vertex from which a tight window pays
-    TIGHT = 80           # the limit while the zero leaps
+    TIGHT = 64           # the limit while the zero leaps
     TIGHT_STRIDES = 512  # before a loose window is tried again
     RENEWED = 4096       # the limit once weights have forced the shear to be applied
 
@@ -82,42 +84,76 @@ cdef inline void push_flat(
         push(gap, side, dx, gap.shear, 0)
 
 
-cdef inline void skip_chunks(
-    const Window* window, Gap* gap, int side, double shear, Climb* climb
+cdef struct Trail:
+    # The stretch that a walk has passed. All but its width is as before the new vertex.
+    double width
+    double height
+    double loss  # twice its area
+
+
+cdef inline void note(Trail* trail, const Gap* gap, double dx, double birth) noexcept nogil:
+    cdef double before = trail.height
+    trail.height += dx * (gap.shear - birth)
+    trail.loss += dx * (before + trail.height)
+
+
+cdef inline void note_tree(Trail* trail, const Window* window, int side, int tag) noexcept nogil:
+    if tag:
+        trail.loss += 2 * sign_of(side) * window.tree[tag].bulge
+
+
+cdef inline double skip_chunks(
+    const Window* window, Gap* gap, int side, double shear, double height, Trail* trail
 ) noexcept nogil:
-    cdef Py_ssize_t sign = sign_of(side), source = gap.top[side]
+    """Start a walk with whole chunks, and return the height that is left."""
+    cdef Py_ssize_t k, sign = sign_of(side), source = gap.top[side]
     cdef Py_ssize_t offset = gap.top[1 - side] + sign - source
-    cdef Climb chunks = climb[0]  # a copy, so that the original can stay in registers
+    cdef Py_ssize_t copied = source + offset
+    cdef Climb climb = Climb(height, 0)
     cdef Py_ssize_t count = skip(
         gap.dx + source, gap.birth + source, offset, sign,
-        window.room - source if side == RIGHT else source + 1, shear, &chunks,
+        sign * (far_end(window, side) - source) + 1, shear, &climb,
     )
-    climb[0] = chunks
-    if gap.tagged:
-        source -= 0 if side == RIGHT else count - 1
-        memmove(gap.tag + source + offset, gap.tag + source, count * sizeof(short))
+    trail.width = climb.width
     gap.top[LEFT] += sign * count
     gap.top[RIGHT] += sign * count
+    if gap.with_loss:
+        for k in range(count):
+            note(trail, gap, gap.dx[copied + sign * k], gap.birth[copied + sign * k])
+
+    cdef short* tags = gap.tag + (source if side == RIGHT else source + 1 - count)
+    cdef short any_tag = 0
+    if gap.tagged:
+        for k in range(count if gap.with_loss else 0):
+            any_tag |= tags[k]
+        for k in range(count if any_tag else 0):
+            note_tree(trail, window, side, tags[k])
+        memmove(tags + offset, tags, count * sizeof(short))
+    return climb.height
 
 
-cdef inline double walk(
+cdef inline Trail walk(
     RunPool pool, Window* window, Gap* gap, int side, double shear, double amount, bint by_height
 ) noexcept nogil:
-    """Move the gap until the chain has risen, or run, by `amount`. Returns how far."""
-    cdef Climb climb = Climb(amount, 0)
+    """Move the gap until the chain has risen, or run, by `amount`."""
+    cdef Trail trail = Trail(0, 0, 0)
     cdef Py_ssize_t start = gap.top[1 - side]
+    cdef bint noting = gap.with_loss or not by_height
     cdef double dx, birth, size
     cdef short tag = 0
     if gap.skipping and by_height:
-        skip_chunks(window, gap, side, shear, &climb)
+        amount = skip_chunks(window, gap, side, shear, amount, &trail)
     while True:
         dx, birth = gap.dx[gap.top[side]], gap.birth[gap.top[side]]
         size = dx * (shear - birth) if by_height else dx
         if gap.tagged:
             tag = gap.tag[gap.top[side]]
-        if size < climb.height:
-            climb.height -= size
-            climb.width += dx
+        if size < amount:
+            amount -= size
+            trail.width += dx
+            if noting:
+                note(&trail, gap, dx, birth)
+                note_tree(&trail, window, side, tag)
             push(gap, 1 - side, dx, birth, tag)
             gap.top[side] += sign_of(side)
         elif tag:
@@ -127,39 +163,27 @@ cdef inline double walk(
         else:
             break
     gap.crossed += sign_of(side) * (gap.top[1 - side] - start)
-    size = climb.height / (shear - birth) if by_height else climb.height
+    if gap.top[side] == far_end(window, side):
+        window.lost |= window.forgot[side]
+
+    size = amount / (shear - birth) if by_height else amount
     gap.dx[gap.top[side]] = fabs(dx - size)
     push(gap, 1 - side, size, birth, 0)
-    return climb.width + size
-
-
-cdef inline Reach measure(
-    const Window* window, const Gap* gap, int side, Py_ssize_t start
-) noexcept nogil:
-    """The stretch walked towards `side` since the other top was `start`."""
-    cdef Py_ssize_t sign = sign_of(side)
-    cdef double dx, width = 0, height = 0, before, doubled = 0
-    while start != gap.top[1 - side]:
-        start += sign
-        dx, before = gap.dx[start], height
-        height += dx * (gap.shear - gap.birth[start])
-        doubled += dx * (before + height)
-        width += dx
-        if gap.tagged and gap.tag[start]:
-            doubled += 2 * sign * window.tree[gap.tag[start]].bulge
-    return Reach(width, height, doubled / 2)
+    trail.width += size
+    if noting:
+        note(&trail, gap, size, birth)
+    return trail
 
 
 cdef inline double pull(
     RunPool pool, Window* window, Gap* gap, int side, double zero, double y, double weight
 ) noexcept nogil:
     """Find the new zero when `y` lies on one side of the old."""
-    cdef Py_ssize_t start = gap.top[1 - side]
     cdef double force = weight * (y - zero if side == RIGHT else zero - y)
-    cdef double width = walk(pool, window, gap, side, gap.shear + weight, force, True)
-    zero = zero + width if side == RIGHT else zero - width
+    cdef Trail trail = walk(pool, window, gap, side, gap.shear + weight, force, True)
+    zero = zero + trail.width if side == RIGHT else zero - trail.width
     if gap.with_loss:
-        window.least.loss += 2 * measure(window, gap, side, start).area + weight * (y - zero) ** 2
+        window.least.loss += trail.loss + weight * (y - zero) ** 2
     return zero
 
 
@@ -167,12 +191,10 @@ cdef inline double confine(
     RunPool pool, Window* window, Gap* gap, int side, double zero, double end
 ) noexcept nogil:
     """Bring a zero that has left the domain back to its end, which lies on `side`."""
-    cdef Py_ssize_t start = gap.top[1 - side]
-    walk(pool, window, gap, side, 0, fabs(end - zero), False)
-    cdef Reach reach = measure(window, gap, side, start)
-    window.least.loss += 2 * reach.area
+    cdef Trail trail = walk(pool, window, gap, side, 0, fabs(end - zero), False)
+    window.least.loss += trail.loss
     push_flat(pool, window, gap, 1 - side, INFINITY)
-    push(gap, side, visible(0), gap.shear - reach.height / visible(0), 0)
+    push(gap, side, visible(0), gap.shear - trail.height / visible(0), 0)
     return end
 
 
@@ -280,9 +302,9 @@ cdef inline bint is_plain(const Route* route) noexcept nogil:
 
 
 cdef int march(
-    RunPool pool, Window* window, const Route* route, int first, int count
+    RunPool pool, Window* window, const Route* route, int first, int count, bint may_forget
 ) except -1 nogil:
-    """Take in `count` vertices from `first` on.
+    """Take in `count` vertices from `first` on, or stop when the window is `lost`.
 
     The pace of the zero over one stride sets the method for the next: single steps,
     chunks, or a tight window, which bounds the work whatever the zero does.
@@ -291,9 +313,11 @@ cdef int march(
     cdef int size = 1, tight = 0  # the first vertex may have no edge into it
     cdef Py_ssize_t crossed
     window.limit = window.room - MARGIN
-    while count:
+    while count and not window.lost:
         if window.limit == window.room - MARGIN < entries(window) + 2 * size:
-            if window.room < window.full_room:
+            if may_forget and plain and not skipping:
+                forget(pool, window)
+            elif window.room < window.full_room:
                 widen(pool.space, window)
                 window.limit = window.room - MARGIN
         window.work = 0

@@ -43,12 +43,25 @@ cdef void retrace(
         retrace_as(up, down, meeting, value, values, True)
 
 
-cdef int save_near(Arm arm, double reach, Message* out) except -1 nogil:
-    """Save the arm's message as far as `reach` from its zero, to either side."""
+cdef inline double reach_of_meeting(Arm down, int meeting) noexcept nogil:
+    """The meeting vertex's value lies within this of either arm's zero."""
+    cdef const double* zeros = down.route.zeros
+    cdef double step = flattest(step_into(&down.route, meeting))
+    return 1.01 * fabs(zeros[meeting + 1] + step - zeros[meeting])
+
+
+cdef int march_to_meeting(Arm up, Arm down, bint threaded) except -1 nogil:
+    """Advance the arms, and keep only what the meeting needs. False if a bet was lost."""
     cdef int side
-    for side in range(2):
-        cut_off(arm.pool, arm.window, side, reach)
-    return save_window(arm.pool, arm.window, out)
+    if down.count == 0:
+        up.advance()
+        return not up.window.lost
+    advance_both(up, down, threaded)
+    if not (up.window.lost or down.window.lost):
+        for side in range(2):
+            cut_off(up.pool, up.window, side, reach_of_meeting(down, up.count - 1))
+            cut_off(down.pool, down.window, side, reach_of_meeting(down, up.count - 1))
+    return not (up.window.lost or down.window.lost)
 
 
 cdef int fit_path(
@@ -58,25 +71,23 @@ cdef int fit_path(
     cdef Chain chains[2]
     cdef Message before, after
     cdef int n = problem.n, meeting = mode
-    cdef double value, reach
+    cdef double distance
     if mode == NO_MODE:
         meeting = n // 2 if n >= LONG_PATH else n - 1
     up.route = Route(problem, 1, ALONG, values, NULL)
     down.route = Route(problem, -1, AGAINST if mode == NO_MODE else ALONG, values, NULL)
     up.count, down.count = meeting + 1, n - 1 - meeting
     up.legs = down.legs = 0
-    if down.count == 0:
-        up.advance()
-        retrace(&up.route, &down.route, meeting, values[meeting], values)
-        return 0
+    up.may_forget = down.may_forget = True
+    while not march_to_meeting(up, down, threaded and n >= LONG_PATH):
+        up.may_forget = down.may_forget = False
 
-    advance_both(up, down, threaded and n >= LONG_PATH)
-    cdef Interval step = step_into(&down.route, meeting)
-    reach = 1.01 * fabs(values[meeting + 1] + flattest(step) - values[meeting])
-    before.chain, after.chain = &chains[0], &chains[1]
-    save_near(up, reach, &before)
-    save_near(down, reach, &after)
-    cross_edge(down.pool, &after, step)
-    value = joint_minimum(up.pool, &before, down.pool, &after, &reach).zero
+    cdef double value = values[meeting]
+    if down.count:
+        before.chain, after.chain = &chains[0], &chains[1]
+        save_window(up.pool, up.window, &before)
+        save_window(down.pool, down.window, &after)
+        cross_edge(down.pool, &after, step_into(&down.route, meeting))
+        value = joint_minimum(up.pool, &before, down.pool, &after, &distance).zero
     retrace(&up.route, &down.route, meeting, value, values)
     return 0

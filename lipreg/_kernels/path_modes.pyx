@@ -13,8 +13,8 @@ from .window cimport cut_off, load_window, save_window
 from .workspace cimport take_doubles
 
 cdef enum:
-    MAX_LEGS = 64
-    SHORT_LEG = 256
+    MAX_LEGS = 192
+    SHORT_LEG = 512
 
 
 cdef struct Search:
@@ -77,9 +77,9 @@ cdef int relax(Arm up, Arm down, Search* search, int leg, double* bound) except 
     cdef double distance
     up.shelf.fetch(leg, &search.left)
     load_window(up.window, &search.left)
-    march(up.pool, up.window, &route, first, 1)
+    march(up.pool, up.window, &route, first, 1, False)
     route.sense = EITHER
-    march(up.pool, up.window, &route, first + 1, last - first)
+    march(up.pool, up.window, &route, first + 1, last - first, False)
     save_window(up.pool, up.window, &search.left)
     cut_off(up.pool, up.window, LEFT, 0)
     cut_off(up.pool, up.window, RIGHT, 0)

@@ -52,6 +52,11 @@ cdef inline Py_ssize_t length(Column column, int n) noexcept nogil:
     return n if column.stride else 1
 
 
+cdef inline Interval column_extent(Column column, int n) noexcept nogil:
+    cdef bint finite
+    return extent(column.data, length(column, n), &finite)
+
+
 cdef int close_gaps(
     Workspace space, const Problem* given, bint omit_nan, Problem* scaled
 ) except -1 nogil:
@@ -78,7 +83,9 @@ cdef int close_gaps(
     return FINE
 
 
-cdef int scale_weights(Workspace space, Problem* scaled, Interval hull, Units* units) except -1 nogil:
+cdef int scale_weights(
+    Workspace space, Problem* scaled, Interval hull, Units* units
+) except -1 nogil:
     cdef Py_ssize_t k, count = length(scaled.weight, scaled.n)
     cdef double* weight
     units.weight_exponent = 0
@@ -117,9 +124,9 @@ cdef int scale(
 ) except -1 nogil:
     """Return a Verdict. If it is FINE, `scaled` and `units` are set."""
     cdef int verdict, n = given.n
-    cdef bint finite, ignored
+    cdef bint finite
     cdef Interval hull = extent(given.y, n, &finite)
-    cdef Interval weights = extent(given.weight.data, length(given.weight, n), &ignored)
+    cdef Interval weights = column_extent(given.weight, n)
     cdef Py_ssize_t v
     scaled[0] = given[0]
     scaled.gaps = False
@@ -136,8 +143,8 @@ cdef int scale(
 
     # The fit stays within the data, the bounds that can bite, and the forced steps.
     if given.bounded:
-        hull.high = greater(hull.high, extent(given.floor.data, length(given.floor, n), &ignored).high)
-        hull.low = lesser(hull.low, extent(given.ceiling.data, length(given.ceiling, n), &ignored).low)
+        hull.high = greater(hull.high, column_extent(given.floor, n).high)
+        hull.low = lesser(hull.low, column_extent(given.ceiling, n).low)
     cdef double forced = steepest_forced(given)
     cdef double spread = hull.high - hull.low + n * forced
     units.centre = 0

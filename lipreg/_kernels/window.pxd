@@ -14,6 +14,7 @@
 
 from .message cimport Message, Minimum
 from .runs cimport BLOCK, MAX_HEIGHT, Run, RunPool
+from .scalars cimport RIGHT
 from .workspace cimport Workspace
 
 cdef enum:
@@ -28,6 +29,8 @@ cdef struct Window:
     Py_ssize_t room
     Py_ssize_t full_room  # after `widen`
     Py_ssize_t limit
+    bint forgot[2]  # see `forget`
+    bint lost
     long long work  # entries handled, in units of one scalar step
 
     double* dx
@@ -47,7 +50,12 @@ cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil
 cdef void apply_shear(Window* window) noexcept nogil
 cdef int make_room(RunPool pool, Window* window) except -1 nogil
 cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil
+cdef void forget(RunPool pool, Window* window) noexcept nogil
 cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil
+
+
+cdef inline Py_ssize_t far_end(const Window* window, int side) noexcept nogil:
+    return window.room - 1 if side == RIGHT else 0
 
 
 cdef inline Py_ssize_t entries(const Window* window) noexcept nogil:

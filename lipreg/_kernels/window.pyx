@@ -1,6 +1,6 @@
 """A window's rare operations: folding, opening, loading and saving."""
 
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from .chain cimport CHAIN_LIMIT, Half, ray_width, visible
 from .folding cimport Folder, finish_fold, fold_piece, fold_tree, start_fold
@@ -10,6 +10,7 @@ from .workspace cimport take_doubles
 
 cdef enum:
     FIRST_ROOM = 8192  # a window that is kept tight never needs more
+    REMEMBERED = 1536
 
 
 cdef int take_buffer(Workspace space, Window* window, Py_ssize_t room) except -1 nogil:
@@ -28,23 +29,24 @@ cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil:
     return window
 
 
+cdef inline void copy_entries(
+    const Window* window, Py_ssize_t source, Window* out, Py_ssize_t target, Py_ssize_t count
+) noexcept nogil:
+    memmove(out.dx + target, window.dx + source, count * sizeof(double))
+    memmove(out.birth + target, window.birth + source, count * sizeof(double))
+    if window.trees:
+        memmove(out.tag + target, window.tag + source, count * sizeof(short))
+    else:
+        memset(out.tag + target, 0, count * sizeof(short))
+
+
 cdef int widen(Workspace space, Window* window) except -1 nogil:
-    cdef const double* dx = window.dx
-    cdef const double* birth = window.birth
-    cdef const short* tag = window.tag
-    cdef Py_ssize_t k, target, room = window.room, extra = window.full_room - room
+    cdef Window old = window[0]
     take_buffer(space, window, window.full_room)
-    for k in range(room):
-        if not window.top[LEFT] < k < window.top[RIGHT]:
-            target = k if k < window.top[RIGHT] else k + extra
-            window.dx[target], window.birth[target] = dx[k], birth[k]
-            window.tag[target] = tag[k] if window.trees else 0
-    window.top[RIGHT] += extra
+    window.top[RIGHT] += window.room - old.room
+    copy_entries(&old, 0, window, 0, old.top[LEFT] + 1)
+    copy_entries(&old, old.top[RIGHT], window, window.top[RIGHT], old.room - old.top[RIGHT])
     return 0
-
-
-cdef inline Py_ssize_t far_end(const Window* window, int side) noexcept nogil:
-    return window.room - 1 if side == RIGHT else 0
 
 
 cdef inline Py_ssize_t depth(const Window* window, int side) noexcept nogil:
@@ -87,6 +89,7 @@ cdef void load_window(Window* window, const Message* message) noexcept nogil:
     cdef int side, k
     window.least = message.least
     window.shear = window.work = 0
+    window.lost = window.forgot[LEFT] = window.forgot[RIGHT] = False
     window.trees = window.tags = window.free_tag = 0
     for side in range(2):
         window.top[side] = far_end(window, side) + sign_of(side)
@@ -128,11 +131,6 @@ cdef void apply_shear(Window* window) noexcept nogil:
     window.shear = 0
 
 
-cdef inline void move_entry(Window* window, Py_ssize_t source, Py_ssize_t target) noexcept nogil:
-    window.dx[target], window.birth[target] = window.dx[source], window.birth[source]
-    window.tag[target] = window.tag[source] if window.trees else 0
-
-
 cdef int fold_side(
     RunPool pool, Window* window, int side, Py_ssize_t kept, int tallest
 ) except -1 nogil:
@@ -150,7 +148,7 @@ cdef int fold_side(
                 set_entry(window, target, &tree)
                 target -= sign
                 start_fold(&folder, 1 - side)
-            move_entry(window, source, target)
+            copy_entries(window, source, window, target, 1)
             target -= sign
         elif tag:
             tree = take_tree(window, source)
@@ -203,25 +201,42 @@ cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil:
             piece -= sign_of(side)
 
 
-cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil:
-    """Replace the entries that start at `reach` or farther out by a flat ray."""
+cdef void end_at(RunPool pool, Window* window, int side, Py_ssize_t first) noexcept nogil:
+    """Replace the entries from `first` outwards by a flat ray."""
     cdef Run tree
-    cdef Py_ssize_t sign = sign_of(side), end = far_end(window, side)
-    cdef Py_ssize_t first = window.top[side], index
-    while reach > 0 and first != end:
-        reach -= window.dx[first]
-        first += sign
-    if reach > 0:
-        return
-    index = first
+    cdef Py_ssize_t sign = sign_of(side), end = far_end(window, side), index = first
     while window.trees and index != end + sign:
         if window.tag[index]:
             tree = take_tree(window, index)
             pool.release(&tree)
         index += sign
     window.dx[end], window.birth[end], window.tag[end] = ray_width(), window.shear, 0
-    while first != window.top[side]:
-        first -= sign
-        end -= sign
-        move_entry(window, first, end)
-    window.top[side] = end
+    cdef Py_ssize_t count = sign * (first - window.top[side])
+    if count:
+        index = min(window.top[side], first + 1)
+        copy_entries(window, index, window, end - count if side == RIGHT else 1, count)
+    window.top[side] = end - sign * count
+
+
+cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil:
+    """Drop the entries that start at `reach` from the zero, or farther out."""
+    cdef Py_ssize_t first = window.top[side]
+    while reach > 0 and first != far_end(window, side):
+        reach -= window.dx[first]
+        first += sign_of(side)
+    if reach > 0:
+        window.lost |= window.forgot[side]
+    else:
+        end_at(pool, window, side, first)
+
+
+cdef void forget(RunPool pool, Window* window) noexcept nogil:
+    """Bet that the zero will never go back to the far entries, and drop them.
+
+    That saves the cost of fresh memory. If it does go there, `lost` is set.
+    """
+    cdef int side
+    for side in range(2):
+        if depth(window, side) > REMEMBERED:
+            end_at(pool, window, side, window.top[side] + sign_of(side) * REMEMBERED)
+            window.forgot[side] = True

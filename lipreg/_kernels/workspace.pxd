@@ -1,8 +1,9 @@
 # What one thread needs beside its data: scratch memory, and a meter of its work.
 #
 # Scratch arrays are handed out like a stack. Resetting `taken` to an earlier
-# value gives them back, and the next series of a batch reuses them. NumPy owns
-# them, so they get huge pages and are freed whatever exception ends a call.
+# value gives them back, and the next series of a batch reuses them. Python objects
+# own them, so they are freed whatever exception ends a call. The large ones are
+# NumPy's, which asks for huge pages.
 
 cimport cython
 from libc.time cimport clock_t

@@ -1,12 +1,14 @@
 """Scratch memory and interruption for one thread."""
 
 cimport cython
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.time cimport CLOCKS_PER_SEC, clock
 
 import numpy as np
 
 cdef long long POLL_VISITS = 1 << 16
+cdef size_t SMALL = 1 << 16  # bytes for which NumPy's overhead would show in a short call
 
 
 class Stopped(Exception):
@@ -31,9 +33,14 @@ cdef class Workspace:
     cdef int allocate(self, size_t size) except -1:
         if self.taken == SCRATCH_SLOTS:
             raise RuntimeError("lipreg ran out of scratch slots; please report this")
-        cdef unsigned char[::1] array = np.empty(size, np.uint8)
-        self.arrays[self.taken] = array.base
-        self.address[self.taken] = &array[0]
+        cdef unsigned char[::1] view
+        if size < SMALL:
+            array = PyByteArray_FromStringAndSize(NULL, size)
+            self.address[self.taken] = PyByteArray_AS_STRING(array)
+        else:
+            view = array = np.empty(size, np.uint8)
+            self.address[self.taken] = &view[0]
+        self.arrays[self.taken] = array
         self.capacity[self.taken] = size
         return 0
 

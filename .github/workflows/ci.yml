@@ -1,0 +1,57 @@
+name: CI
+
+on:
+  pull_request:
+  push:
+    branches: [main]
+
+permissions:
+  contents: read
+
+jobs:
+  checks:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with: {python-version: "3.11"}
+      - run: .ci/run
+
+  compare:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+        with: {fetch-depth: 0}
+      - uses: actions/setup-python@v5
+        with: {python-version: "3.11"}
+      - run: pip install asv virtualenv
+      - run: git branch --force main origin/main
+      - run: asv_bench/compare ${{ github.event.pull_request.base.sha }} HEAD
+
+  record:
+    if: github.event_name == 'push'
+    runs-on: ubuntu-latest
+    concurrency: benchmarks
+    permissions:
+      contents: write
+    env:
+      ASV_MACHINE: github
+      RESULTS: asv_bench/.asv/results
+    steps:
+      - uses: actions/checkout@v4
+        with: {fetch-depth: 0}
+      - uses: actions/setup-python@v5
+        with: {python-version: "3.11"}
+      - run: pip install asv virtualenv
+      - name: Check out the results so far
+        run: git worktree add "$RESULTS" benchmarks || git worktree add --orphan -b benchmarks "$RESULTS"
+      - run: asv_bench/record
+      - name: Keep the results
+        run: |
+          cd "$RESULTS"
+          git add --all
+          git -c user.name="$GITHUB_ACTOR" -c user.email= commit -m "Add results for $GITHUB_SHA"
+          git push origin benchmarks
+      - uses: actions/upload-artifact@v4
+        with: {name: benchmarks, path: asv_bench/.asv/html, include-hidden-files: true}
