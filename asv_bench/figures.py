@@ -100,8 +100,11 @@ def growth():
         n = MILLION if case.startswith("isotonic") else MILLION // 10
         large, small = (best_times(workloads.call(case, size))[0] for size in (10 * n, n))
         at_a_million = small if n == MILLION else large
-        rows.append([f"`{case}`", f"{1e3 * at_a_million:,.0f}", f"{large / small:.1f}"])
-    return table(["Case", "ms for a million", "Growth"], rows)
+        memory = peak_bytes(workloads.call(case, n)) / n
+        rows.append(
+            [f"`{case}`", f"{1e3 * at_a_million:,.0f}", f"{large / small:.1f}", f"{memory:.0f}"]
+        )
+    return table(["Case", "ms for a million", "Growth", "Bytes per vertex"], rows)
 
 
 def plot():

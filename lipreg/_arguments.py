@@ -6,7 +6,7 @@ import numbers
 import operator
 import os
 import sys
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,9 +39,13 @@ def as_array(name: str, value: object) -> NDArray[Any]:
         raise ValueError(f"{name} is not a rectangular array: {error}") from None
 
 
+def is_ready(value: object) -> TypeGuard[Floats]:
+    return type(value) is np.ndarray and value.dtype is _FLOAT64 and value.flags.aligned
+
+
 def as_floats(name: str, value: object) -> Floats:
     """Convert to float64, with NaN for what is missing. The result may be `value` itself."""
-    if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.flags.aligned:
+    if is_ready(value):
         return value
     array = as_array(name, value)
     mask = getattr(array, "mask", False)
@@ -117,7 +121,7 @@ def as_integer(name: str, value: SupportsIndex) -> int:
 
 def thread_count(workers: SupportsIndex) -> int:
     """Negative numbers count back from the usable cores, as in SciPy."""
-    count = as_integer("workers", workers)
+    count = workers if type(workers) is int else as_integer("workers", workers)
     if count < 0:
         usable = getattr(os, "sched_getaffinity", None)
         count += 1 + (len(usable(0)) if usable else os.cpu_count() or 1)

@@ -99,7 +99,7 @@ class Fit(Immutable):
             loss, mode = as_floats("loss", fields["loss"]), fields["mode"]
             profile, x, order = fields["profile"], fields["x"], fields["order"]
             if mode is not None:
-                mode = as_indices("mode", mode, -1, max(values.shape))
+                mode = read_only(as_indices("mode", mode, -1, max(values.shape)))
             if profile is not None:
                 profile = read_only(as_floats("profile", profile).reshape(values.shape))
             if x is not None:
@@ -110,7 +110,7 @@ class Fit(Immutable):
                 raise ValueError("its arrays do not match")
             fit = new_fit(
                 values=values,
-                loss=loss if loss.ndim else float(loss),
+                loss=read_only(loss) if loss.ndim else float(loss),
                 mode=mode if mode is None or mode.ndim else int(mode),
                 profile=profile,
                 on_path=bool(fields["on_path"]),
@@ -122,7 +122,6 @@ class Fit(Immutable):
 
 
 def new_fit(
-    *,
     values: Floats,
     loss: float | Floats,
     mode: int | Indices | None,
@@ -133,16 +132,17 @@ def new_fit(
     visits: int,
 ) -> Fit:
     fit = Fit.__new__(Fit)
-    vars(fit).update(
-        values=values,
-        loss=read_only(loss) if isinstance(loss, np.ndarray) else loss,
-        mode=read_only(mode) if isinstance(mode, np.ndarray) else mode,
-        profile=profile,
-        _on_path=on_path,
-        _x=x,
-        _order=order,
-        _visits=visits,
-    )
+    fields = {
+        "values": values,
+        "loss": loss,
+        "mode": mode,
+        "profile": profile,
+        "_on_path": on_path,
+        "_x": x,
+        "_order": order,
+        "_visits": visits,
+    }
+    object.__setattr__(fit, "__dict__", fields)
     return fit
 
 

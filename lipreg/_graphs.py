@@ -1,6 +1,7 @@
 """Paths and forests behind one face: an order of the vertices, and edges with lengths."""
 
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +34,8 @@ class Graph(Protocol):
         """Multiply by the lengths. An array holds each edge at its child's position."""
 
 
-class Path(NamedTuple):
+@dataclass(slots=True)
+class Path:
     n: int
     x: Floats | None = None
     order: Indices | None = None
@@ -66,7 +68,8 @@ class Path(NamedTuple):
         return slopes if isinstance(slopes, float) else np.append(slopes, 0.0)
 
 
-class Trees(NamedTuple):
+@dataclass(slots=True)
+class Trees:
     forest: Forest
     order: Indices
     position: Indices

@@ -1,12 +1,14 @@
 """From arguments to the normal form that all four functions share."""
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import (
+    MAX_VERTICES,
     Floats,
     Indices,
     as_array,
@@ -14,6 +16,7 @@ from ._arguments import (
     as_indices,
     as_integer,
     check_size,
+    is_ready,
     require,
 )
 from ._errors import InfeasibleError
@@ -26,7 +29,8 @@ Table = float | Floats
 _NO_BOUND = {-math.inf: "-inf means no bound", math.inf: "inf means no bound"}
 
 
-class Batch(NamedTuple):
+@dataclass(slots=True)
+class Batch:
     """Problems as ``problem.pxd`` describes them, one row of `y` each."""
 
     y: Floats
@@ -42,7 +46,8 @@ class Batch(NamedTuple):
     modes: Indices | None  # fixed ones, by row and tree, as positions within the tree
 
 
-class Data(NamedTuple):
+@dataclass(slots=True)
+class Data:
     """The caller's `y`, and the way between its shape and rows."""
 
     y: Floats
@@ -60,13 +65,15 @@ class Data(NamedTuple):
     def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
         if position is not None:
             rows = rows.take(position, axis=1)
-        rows.setflags(write=False)
+        rows.setflags(False)  # not writeable
         if not self.others:
             return rows[0]  # type: ignore[no-any-return]
         return np.moveaxis(rows.reshape(*self.others, self.n), -1, self.axis)
 
 
 def read_data(y: ArrayLike, axis: int) -> Data:
+    if is_ready(y) and y.ndim == 1 and type(axis) is int and axis == -1 and len(y) <= MAX_VERTICES:
+        return Data(y, 0, len(y), ())
     array = as_array("y", y)
     shape = array.shape
     if not shape:
@@ -94,13 +101,14 @@ def normalise(
 ) -> Batch:
     if not isinstance(nan_policy, str) or nan_policy not in ("raise", "omit"):
         raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
-    low = _slopes("min_slope", min_slope, graph, -math.inf)
-    high = _slopes("max_slope", max_slope, graph, math.inf)
-    if isinstance(low, float) and not isinstance(high, float):
-        require("max_slope", high, low <= high, "must not be below min_slope")
+    if type(min_slope) is float and type(max_slope) is float and min_slope <= max_slope:
+        low: Table = min_slope
+        high: Table = max_slope
     else:
-        require("min_slope", low, low <= high, "must not exceed max_slope")
-    least, most = _steps(graph, low, high)
+        low, high = _slope_bounds(min_slope, max_slope, graph)
+    least, most = graph.steps(low), graph.steps(high)
+    if not (type(least) is type(most) is float and least < math.inf and most > -math.inf):
+        least, most = _step_tables(graph, least, most)
     if falling:
         least, most = -most, -least
     floor: Table = -math.inf
@@ -117,15 +125,25 @@ def normalise(
         graph.layout,
         graph.x,
         nan_policy == "omit",
-        isinstance(low, float) and isinstance(high, float),
+        type(low) is type(high) is float,
         None if mode is None else _modes(data, graph, mode),
     )
 
 
+def _slope_bounds(min_slope: ArrayLike, max_slope: ArrayLike, graph: Graph) -> tuple[Table, Table]:
+    low = _slopes("min_slope", min_slope, graph, -math.inf)
+    high = _slopes("max_slope", max_slope, graph, math.inf)
+    if isinstance(low, float) and not isinstance(high, float):
+        require("max_slope", high, low <= high, "must not be below min_slope")
+    else:
+        require("min_slope", low, low <= high, "must not exceed max_slope")
+    return low, high
+
+
 def _slopes(name: str, given: ArrayLike, graph: Graph, unbounded: float) -> Table:
     slopes: Table
-    if type(given) is float:
-        slopes = given
+    if isinstance(given, float) or (isinstance(given, int) and abs(given) < 2**63):
+        slopes = float(given)
     else:
         array = as_floats(name, given)
         slopes = graph.slopes(name, array, unbounded) if array.ndim else float(array)
@@ -133,10 +151,7 @@ def _slopes(name: str, given: ArrayLike, graph: Graph, unbounded: float) -> Tabl
     return slopes
 
 
-def _steps(graph: Graph, low: Table, high: Table) -> tuple[Table, Table]:
-    least, most = graph.steps(low), graph.steps(high)
-    if type(least) is type(most) is float and least < math.inf and most > -math.inf:
-        return least, most
+def _step_tables(graph: Graph, least: Table, most: Table) -> tuple[Table, Table]:
     endless = np.equal(least, math.inf) | np.equal(most, -math.inf)
     if endless.any() and (graph.order is None or len(graph.order)):
         position = int(endless.argmax())

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import threading
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from ._graphs import Graph
 from ._kernels.driver import Driver, Unsolvable
 from ._kernels.threads import run_together
 from ._problem import Batch, Data
+from ._state import read_only
 
 #: Vertices below which a thread costs more than it saves.
 _THREAD_SHARE = 4096
 
 
-class Solution(NamedTuple):
+@dataclass(slots=True)
+class Solution:
     """What the kernels fill in, by row; `losses` and `modes` by row and tree."""
 
     values: Floats
@@ -53,14 +55,14 @@ def solve(
         with np.errstate(over="ignore"):
             losses = losses.sum(axis=1)
     return new_fit(
-        values=data.from_rows(solution.values, graph.position),
-        loss=losses.reshape(data.others) if data.others else losses.item(),
-        mode=None if modes is None else _vertices(data, graph, modes),
-        profile=None if profiles is None else data.from_rows(profiles, graph.position),
-        on_path=graph.layout is None,
-        x=graph.x,
-        order=graph.order if graph.layout is None else None,
-        visits=visits,
+        data.from_rows(solution.values, graph.position),
+        read_only(losses.reshape(data.others)) if data.others else losses.item(),
+        None if modes is None else _vertices(data, graph, modes),
+        None if profiles is None else data.from_rows(profiles, graph.position),
+        graph.layout is None,
+        graph.x,
+        graph.order if graph.layout is None else None,
+        visits,
     )
 
 
@@ -94,8 +96,8 @@ def _vertices(data: Data, graph: Graph, modes: Indices) -> int | Indices:
     if graph.order is not None:
         modes = np.where(found, graph.order[modes], -1)
     if graph.layout is not None:
-        return modes.reshape(*data.others, modes.shape[1])
-    return modes.reshape(data.others) if data.others else modes.item()
+        return read_only(modes.reshape(*data.others, modes.shape[1]))
+    return read_only(modes.reshape(data.others)) if data.others else modes.item()
 
 
 def _explain(

@@ -47,13 +47,21 @@ class Problem:
         return {
             "min_slope": self.least,
             "max_slope": self.most,
-            "weights": self.weights,
+            "weights": brief(self.weights),
             "y_min": self.floor if np.isfinite(self.floor).any() else None,
             "y_max": self.ceiling if np.isfinite(self.ceiling).any() else None,
         }
 
     def path_options(self):
-        return self.tree_options() | {"min_slope": self.least[:-1], "max_slope": self.most[:-1]}
+        return self.tree_options() | {
+            "min_slope": brief(self.least[:-1]),
+            "max_slope": brief(self.most[:-1]),
+        }
+
+
+def brief(values):
+    """One number, if it does as well as the array. That is how the fast paths are reached."""
+    return values[0] if len(set(values.tolist())) == 1 else values
 
 
 def path(n):

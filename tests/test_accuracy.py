@@ -85,9 +85,7 @@ def test_a_million_points_on_a_path(style):
             "drift": {"y": noise + 0.1 * i, "least": 0.1, "most": 0.1 + 1e-9},
         }[style],
     )
-    scalars = {"min_slope": problem.least[0], "max_slope": problem.most[0]}
-    options = problem.path_options() | scalars | ({} if style == "weights" else {"weights": None})
-    assert_optimal(problem, lipreg.isotonic(problem.y, **options).values)
+    assert_optimal(problem, isotonic(problem, "path").values)
 
 
 @pytest.mark.slow

@@ -1,13 +1,21 @@
 """All four solvers against brute force, the optimality conditions and a QP solver."""
 
 import os
+from functools import partial
 from itertools import product
 
 import cases
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import Problem, assert_feasible, assert_optimal, brute_force, quadratic_program
+from oracles import (
+    Problem,
+    assert_feasible,
+    assert_optimal,
+    brute_force,
+    quadratic_program,
+    top_down,
+)
 
 import lipreg
 
@@ -107,6 +115,52 @@ def test_profile_is_the_loss_of_each_fixed_mode(shape, seed):
             assert fit.loss == pytest.approx(full.profile[mode], rel=1e-10, abs=1e-15)
             if k == 0:
                 assert_optimal(problem.with_mode(mode), fit.values)
+
+
+@pytest.mark.parametrize("start", [5000, 14_000, 19_990, 20_010, 30_000])
+@pytest.mark.parametrize("n", [31_000, 40_000])
+def test_a_late_collapse_reaches_pieces_that_were_forgotten(n, start):
+    i = np.arange(n)
+    y = np.random.default_rng(0).normal(size=n) + np.where(i < start, i / 2, i / 2 - 9000)
+    problem = Problem(y, cases.tree("path", n, None), most=1)
+    assert_optimal(problem, lipreg.isotonic(y, max_slope=1).values)
+
+
+@pytest.mark.parametrize("style", ["zigzag", "leaps"])
+@pytest.mark.parametrize("shape", ["path", "broom", "comb"])
+def test_a_zero_that_jumps_about(shape, style):
+    rng, n = np.random.default_rng(0), 6000
+    i = np.arange(n)
+    y = (
+        (1 - 2 * (i % 2)) * i**2
+        if style == "zigzag"
+        else np.diff(rng.normal(size=n) * i**2, prepend=0)
+    )
+    problem = Problem(y, cases.tree(shape, n, rng), most=1)
+    problem.y[top_down(problem.parent)[::-1]] = y
+    graph = [] if shape == "path" else [problem.parent]
+    prefix = "tree_" if graph else ""
+    fit = getattr(lipreg, f"{prefix}isotonic")(problem.y, *graph, max_slope=1)
+    assert_optimal(problem, fit.values)
+    search = partial(getattr(lipreg, f"{prefix}unimodal"), problem.y, *graph, max_slope=1)
+    profile, fit = search(profile=True).profile, search()
+    assert_optimal(problem.with_mode(mode_of(fit)), fit.values)
+    assert fit.loss == pytest.approx(profile.min(), rel=1e-12)
+    for mode in rng.integers(n, size=5):
+        assert search(mode=mode).loss == pytest.approx(profile[mode], rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", cases.SHAPES)
+def test_pruning_keeps_the_best_mode_in_noise(shape):
+    # Many modes come close to the best here, and the sweep bets on a horizon.
+    rng, n = np.random.default_rng(0), 2500
+    parent = cases.tree(shape, n, rng)
+    for least, most in (0, 0.1), (0, 0.001), (0.01, 0.3), (-0.05, 0.1), (0, np.inf):
+        options = {"y": rng.normal(size=n), "tree": parent, "min_slope": least, "max_slope": most}
+        no_bets = lipreg.tree_unimodal(**options, y_max=1e6, profile=True)
+        assert lipreg.tree_unimodal(**options).loss == pytest.approx(no_bets.loss, rel=1e-12)
+        profile = lipreg.tree_unimodal(**options, profile=True).profile
+        assert_allclose(profile, no_bets.profile, rtol=1e-12)
 
 
 @pytest.mark.parametrize("shape", ["path", "random", "deep"])

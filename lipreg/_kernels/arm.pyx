@@ -15,7 +15,7 @@ from .threads import run_together
 cdef class Arm:
     def __cinit__(self, Py_ssize_t vertices, stop):
         self.space = Workspace(stop)
-        self.pool = RunPool(self.space, 3 * vertices)
+        self.pool = RunPool(self.space, 7 * vertices // 2)
         self.shelf = Shelf(self.pool)
 
     cdef int advance(self) except -1 nogil:

@@ -130,7 +130,7 @@ cdef class Driver:
             self.falling = Arm(n if self.unimodal else n // 2, stop)
         else:
             self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
-            self.pool = RunPool(self.space, 3 * n)
+            self.pool = RunPool(self.space, 4 * n)
             self.search = TreeSearch(self.pool)
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):

@@ -47,7 +47,7 @@ cdef struct Slots:
 @cython.final
 cdef class RunPool:
     cdef Workspace space
-    cdef Py_ssize_t expected  # pieces to make room for, once a few are not enough
+    cdef Py_ssize_t expected  # pieces, and empty places in blocks, at the most
 
     cdef Run[::1] children
     cdef int[::1] fork_owners

@@ -22,7 +22,11 @@ cdef object PIECES = np.dtype([("dx", "f8"), ("dy", "f8")])
 
 
 cdef Py_ssize_t next_size(RunPool pool, Py_ssize_t used) except -1:
-    cdef Py_ssize_t size = max(used + used // 2, pool.expected // BLOCK) if used else 256
+    """Growing copies, so go up in long steps that end at the expected size."""
+    cdef Py_ssize_t size = pool.expected // BLOCK + 64
+    while size // 4 > used + 256:
+        size //= 4
+    size = max(size, used + used // 2)
     if size >= 1 << 31:
         raise MemoryError("the tree needs more nodes than 32-bit links can name")
     return size

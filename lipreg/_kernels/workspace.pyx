@@ -1,7 +1,7 @@
 """Scratch memory and interruption for one thread."""
 
 cimport cython
-from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
+from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.time cimport CLOCKS_PER_SEC, clock
 
@@ -36,7 +36,7 @@ cdef class Workspace:
         cdef unsigned char[::1] view
         if size < SMALL:
             array = PyByteArray_FromStringAndSize(NULL, size)
-            self.address[self.taken] = PyByteArray_AS_STRING(array)
+            self.address[self.taken] = PyByteArray_AsString(array)
         else:
             view = array = np.empty(size, np.uint8)
             self.address[self.taken] = &view[0]
