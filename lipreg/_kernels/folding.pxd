@@ -1,7 +1,7 @@
 # A Folder turns a stream of pieces and runs into one balanced run.
 #
-# The stream goes towards `side`. Loose pieces are packed into blocks, and a few
-# stray ones are pooled with the next block, so that blocks stay half full.
+# The stream goes towards `side`. Loose pieces are packed into blocks, and stray
+# ones and small blocks are pooled with what follows, so that blocks stay half full.
 
 from .balance cimport PILE
 from .runs cimport BLOCK, Piece, Run, RunPool

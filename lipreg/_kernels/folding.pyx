@@ -34,7 +34,7 @@ cdef int fold_tree(RunPool pool, Folder* folder, const Run* tree) except -1 nogi
     cdef Run first = tree[0]
     cdef const Piece* piece
     cdef int k, count = 0, side = folder.side
-    if 0 < folder.loose < BLOCK // 2:
+    if 0 < folder.loose < BLOCK // 2 or (first.height == 0 and first.count < BLOCK // 2):
         while first.height > 0:
             unfold_run(pool, &first, child, child + 1)
             first, later[count] = child[1 - side], child[side]
@@ -44,6 +44,8 @@ cdef int fold_tree(RunPool pool, Folder* folder, const Run* tree) except -1 nogi
             folder.piece[folder.loose + k] = Piece(piece.dx, piece.dy + first.shear * piece.dx)
             piece += sign_of(side)
         folder.loose += first.count
+        if folder.loose >= 2 * BLOCK:
+            pack_loose(pool, folder, BLOCK)
     else:
         later[0] = first
         count = 1
