@@ -65,7 +65,7 @@ class Data:
     def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
         if position is not None:
             rows = rows.take(position, axis=1)
-        rows.setflags(False)  # not writeable
+        rows.setflags(write=False)
         if not self.others:
             return rows[0]  # type: ignore[no-any-return]
         return np.moveaxis(rows.reshape(*self.others, self.n), -1, self.axis)

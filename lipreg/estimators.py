@@ -18,11 +18,11 @@ try:
     from sklearn.utils import check_array, check_consistent_length, column_or_1d
     from sklearn.utils.metadata_routing import UNUSED
     from sklearn.utils.validation import check_is_fitted
-except ModuleNotFoundError as error:
+except ModuleNotFoundError as _error:
     raise ModuleNotFoundError(
         "lipreg.estimators needs scikit-learn: install it, or lipreg's 'sklearn' extra",
-        name=error.name,
-    ) from error
+        name=_error.name,
+    ) from _error
 
 __all__ = ["IsotonicRegression", "UnimodalRegression"]
 

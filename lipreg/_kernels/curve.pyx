@@ -68,9 +68,6 @@ def build(const double[::1] x, const double[::1] y, double left_slope, double ri
 
 @cython.final
 cdef class Curve:
-    def __init__(self):
-        raise TypeError("curves are made by build()")
-
     def __len__(self):
         return self.root.count
 

@@ -1,1 +1,5 @@
 # Used from Cython only: see shelf.pxd.
+from typing import final
+
+@final
+class Shelf: ...

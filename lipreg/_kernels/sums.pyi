@@ -1,4 +1,6 @@
 from .curve import Curve
 
+NOT_MONOTONE: str
+
 def combine(f: Curve, g: Curve, subtracting: bool) -> Curve: ...
 def invert_sum(curves: list[Curve], target: float) -> float: ...

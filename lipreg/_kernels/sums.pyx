@@ -1,5 +1,6 @@
 """Sums of curves: formed, by a merge, and not formed, by a joint descent."""
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 
 from .curve cimport Curve, Pile, add_span, extrapolate, interpolate
@@ -14,6 +15,8 @@ from .curve import NOT_MONOTONE
 cdef double SAME_X = 2.0**-50  # relative distance at which two vertices count as one
 
 
+@cython.final
+@cython.internal
 cdef class Merger:
     """Walks along f, left to right, and piles up f + g or f - g."""
 

@@ -1,0 +1,49 @@
+"""CI's look at the benchmarks, with the installed lipreg. Nothing here is timed.
+
+Every benchmark must run, at a small size. And each case has a ceiling on its visits per
+vertex at 100,000 vertices, about a third above what it needs; from 10,000 vertices to there,
+they may grow by a factor of 2.5 at most.
+"""
+
+import importlib
+import itertools
+import json
+import os
+import sys
+from pathlib import Path
+
+from asv_runner.discovery import disc_benchmarks
+
+HERE = Path(__file__).resolve().parent
+GROWTH = 2.5
+
+
+def run_all():
+    count = 0
+    for benchmark in disc_benchmarks(str(HERE / "benchmarks")):
+        owner = benchmark.func.__self__
+        for arguments in itertools.product(*benchmark._params):
+            if hasattr(owner, "setup"):
+                owner.setup(*arguments)
+            benchmark.func(*arguments)
+            count += 1
+    print(f"{count} benchmarks ran")
+    return count > 0
+
+
+def counts_are_in_bounds():
+    counts = importlib.import_module("benchmarks.counts")
+    ceilings = json.loads((HERE / "ceilings.json").read_text())
+    failures = 0
+    for case in counts.Visits.params[0]:
+        small, large = (counts.Visits().track_visits(case, n) for n in counts.SIZES)
+        fine = large <= ceilings[case] and large <= GROWTH * small
+        failures += not fine
+        verdict = "" if fine else "  TOO MANY"
+        print(f"{case:42}{small:8.1f}{large:8.1f}  ceiling {ceilings[case]}{verdict}")
+    return failures == 0
+
+
+if __name__ == "__main__":
+    os.environ["LIPREG_BENCH_SMALL"] = "1"
+    sys.exit(not (run_all() and counts_are_in_bounds()))
