@@ -1,5 +1,6 @@
-# Used from Cython only: see arm.pxd.
+from threading import Event
 from typing import final
 
 @final
-class Arm: ...
+class Arm:
+    def run(self, stop: Event) -> None: ...

@@ -76,8 +76,9 @@ cdef inline int pool_as(
         depth += 1
         if losses != NULL:
             losses[v - direction] = loss
-        if v & 0xFFFF == 0:
-            spend(space, 0x10000)
+        if (v - start) & 0xFFF == 0:
+            spend(space, 0x1000)
+    spend(space, count & 0xFFF)
 
     depth -= 1
     while v != start and losses == NULL:
