@@ -333,7 +333,7 @@ cdef int march(
             tight -= 1
             if tight == 0:
                 window.limit = window.room - MARGIN
-        elif window.work > TIGHTEN_FROM * size:
+        elif window.work > TIGHTEN_FROM * STRIDE:
             window.limit, tight = TIGHT, TIGHT_STRIDES
         first += size * route.direction
         count -= size

@@ -49,9 +49,8 @@ c_args = [
   cc.get_argument_syntax() == 'msvc' ? '-DCYTHON_INLINE=__forceinline'
   : '-DCYTHON_INLINE=inline __attribute__((always_inline))',
 ]
-if get_option('linetrace')
-  cython_args += '-Xlinetrace=True'
-  c_args += '-DCYTHON_TRACE_NOGIL=1'
+if get_option('b_coverage')
+  cython_args += '--line-directives'  # so that gcov counts the lines of the .pyx files
 endif
 
 # The memoryview code is compiled once, not into every module.
