@@ -63,6 +63,15 @@ def test_the_largest_numbers(shape, solve):
         assert_allclose(loose, solve(replace(problem, most=np.inf), shape).values, atol=1e-12)
 
 
+def test_a_fit_that_rounds_past_the_largest_float_is_kept():
+    top = np.finfo(float).max
+    for y in np.random.default_rng(0).uniform(0, 0.9, 100):
+        fit = lipreg.isotonic([y * top, top, top], max_slope=top, weights=[1, 1e-30, 3])
+        assert_allclose(fit.values, [y * top, top, top], rtol=1e-14)
+    fit = lipreg.isotonic([0, top], min_slope=2.0**970, y_min=[top, 0])
+    assert_array_equal(fit.values, [top, top])
+
+
 def test_a_bound_that_cannot_bite_does_not_set_the_scale():
     y = np.array([3e-200, 1e-200, 5e-200])
     fit = lipreg.isotonic(y, max_slope=1e300, y_min=-1e300, y_max=1e300)

@@ -174,6 +174,10 @@ def test_flat_and_vertical_pieces():
     assert f.integrate(1, 1) == 0
 
 
+def test_the_largest_numbers():
+    assert AffineCompositionTree([-1e308, 1e308], [-1e308, 1e308]).evaluate(5e307) == 5e307
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_sum_and_difference(seed):
     rng = np.random.default_rng(seed)

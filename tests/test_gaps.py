@@ -71,7 +71,8 @@ def test_filled_gaps_keep_every_constraint():
 
 
 def test_nothing_observed():
-    fit = lipreg.unimodal([[nan, nan], [1, 2]], nan_policy="omit")
+    fit = lipreg.unimodal([[nan, nan], [1, 2]], nan_policy="omit", profile=True)
+    assert_array_equal(fit.profile, [[0, 0], [0.5, 0]])
     assert_array_equal(fit.values, [[nan, nan], [1, 2]])
     assert_array_equal(fit.loss, [0, 0])
     assert_array_equal(fit.mode, [-1, 1])

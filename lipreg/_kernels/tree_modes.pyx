@@ -107,9 +107,8 @@ cdef bint may_win(TreeSearch search, const HeavyPath* path, int v) noexcept nogi
     ):
         return False
     cdef Minimum others = joint(search, path)
-    if others.pressed and search.horizon < INFINITY:
-        return True
-    return others.loss + search.bound[v] < search.loss
+    cdef bint unsure = others.pressed and search.horizon < INFINITY
+    return unsure or others.loss + search.bound[v] < search.loss
 
 
 cdef int visit_light(TreeSearch search, HeavyPath* path, int v) except -1 nogil:

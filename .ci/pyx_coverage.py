@@ -1,0 +1,37 @@
+"""Report the line coverage of the Cython sources:  python .ci/pyx_coverage.py BUILD_DIR
+
+The build must have -Db_coverage=true. An inline function is compiled into many modules, so its
+counts are added up by file name.
+"""
+
+import json
+import subprocess
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+
+
+def code_lines(path):
+    """gcov also charges Cython's own code to docstrings, blank lines and lines past the end."""
+    lines = enumerate(path.read_text().splitlines(), 1)
+    return {k for k, line in lines if line.strip() and not line.lstrip().startswith('"""')}
+
+
+sources = {path.name: code_lines(path) for path in Path("lipreg/_kernels").glob("*.p[xy][dx]")}
+counts = defaultdict(Counter)
+for notes in Path(sys.argv[1]).rglob("*.pyx.c.gcno"):
+    gcov = subprocess.run(["gcov", "--json-format", "--stdout", notes], capture_output=True)
+    for file in json.loads(gcov.stdout)["files"]:
+        if (name := Path(file["file"]).name) in sources:
+            for line in file["lines"]:
+                if line["line_number"] in sources[name]:
+                    counts[name][line["line_number"]] += line["count"]
+
+missed = {name: [k for k in sorted(lines) if not lines[k]] for name, lines in counts.items()}
+for name in sorted(counts):
+    print(
+        f"{name:20}{len(counts[name]):5} lines", *(["missed:", *missed[name]] * bool(missed[name]))
+    )
+total = sum(map(len, counts.values()))
+print(f"{total - sum(map(len, missed.values()))} of {total} lines reached")
+sys.exit(any(name.endswith(".pyx") and name not in counts for name in sources))
