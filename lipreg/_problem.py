@@ -197,7 +197,7 @@ def _value_bounds(
         advice = _NO_BOUND[none]
         require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
         require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)
-        tables.append(_table(bounds, data, graph))
+        tables.append(none if (bounds == none).all() else _table(bounds, data, graph))
     return tables[0], tables[1]
 
 

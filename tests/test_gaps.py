@@ -35,6 +35,11 @@ def test_the_ends_continue_as_flat_as_the_slopes_allow():
     assert_allclose(lipreg.unimodal(y, mode=3, **options).values, [3, 5, 7, 10])
 
 
+def test_infinite_bounds_are_no_bounds():
+    fit = lipreg.isotonic([1, nan, 2], nan_policy="omit", y_max=[np.inf] * 3)
+    assert_allclose(fit.values, [1, 1.5, 2])
+
+
 def test_a_strict_peak_can_lie_in_a_gap():
     fit = lipreg.unimodal([0, 1, nan, 1, 0], min_slope=1, nan_policy="omit")
     assert (fit.mode, fit.loss) == (2, 0)
