@@ -19,6 +19,12 @@ from lipreg.estimators import IsotonicRegression, UnimodalRegression
 ESTIMATORS = [IsotonicRegression, UnimodalRegression]
 
 
+def assert_alike(ours, theirs):
+    ours, theirs = np.asarray(ours), np.asarray(theirs)
+    assert (ours.dtype, ours.shape) == (theirs.dtype, theirs.shape)
+    assert_allclose(ours, theirs, atol=1e-5)
+
+
 @pytest.mark.parametrize("dtype", [np.float64, np.float32, np.int64])
 @pytest.mark.parametrize(
     "options",
@@ -31,10 +37,10 @@ def test_it_replaces_scikit_learns(dtype, options):
     ours = IsotonicRegression(**options).fit(x, y, weights)
     theirs = sklearn.isotonic.IsotonicRegression(**options).fit(x, y, weights)
     for name in "X_min_", "X_max_", "X_thresholds_", "y_thresholds_", "increasing_":
-        assert_allclose(getattr(ours, name), getattr(theirs, name), atol=1e-5, strict=True)
-    assert_allclose(ours.predict(T=grid), theirs.predict(grid), atol=1e-5, strict=True)
+        assert_alike(getattr(ours, name), getattr(theirs, name))
+    assert_alike(ours.predict(T=grid), theirs.predict(grid))
     assert_allclose(ours.f_(grid), theirs.f_(grid), atol=1e-5)
-    assert_allclose(ours.fit_transform(x, y), theirs.fit_transform(x, y), atol=1e-5, strict=True)
+    assert_alike(ours.fit_transform(x, y), theirs.fit_transform(x, y))
     assert ours.score(x, y) == pytest.approx(theirs.score(x, y), abs=1e-5)
 
 
