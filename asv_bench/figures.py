@@ -1,12 +1,14 @@
 """Measure the installed lipreg beside its peers, and rewrite docs/performance.md.
 
-It takes about a quarter of an hour. Run nothing else meanwhile.
+It takes about half an hour. Run nothing else meanwhile. To renew only some parts, name them:
+machine, usual_cases, beside_peers, small_calls, growth, plot.
 """
 
 import multiprocessing
 import os
 import platform
 import re
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
@@ -97,14 +99,12 @@ def small_calls():
 def growth():
     rows = []
     for case in ratios.Growth.params:
-        n = MILLION if case.startswith("isotonic") else MILLION // 10
+        n = MILLION if case.startswith("isotonic") else MILLION // 20
         large, small = (best_times(workloads.call(case, size))[0] for size in (10 * n, n))
-        at_a_million = small if n == MILLION else large
         memory = peak_bytes(workloads.call(case, n)) / n
-        rows.append(
-            [f"`{case}`", f"{1e3 * at_a_million:,.0f}", f"{large / small:.1f}", f"{memory:.0f}"]
-        )
-    return table(["Case", "ms for a million", "Growth", "Bytes per vertex"], rows)
+        cells = f"{n:,}", f"{1e3 * small:,.0f}", f"{large / small:.1f}", f"{memory:.0f}"
+        rows.append([f"`{case}`", *cells])
+    return table(["Case", "n", "ms", "Growth", "Bytes per vertex"], rows)
 
 
 def plot():
@@ -132,16 +132,19 @@ def plot():
     figure.savefig(DOCS / "figures/performance.png", dpi=110)
 
 
-def main():
+def main(names):
     page = DOCS / "performance.md"
     text = page.read_text(encoding="utf-8")
     for part in machine, usual_cases, beside_peers, small_calls, growth:
+        if names and part.__name__ not in names:
+            continue
         start, end = f"<!-- {part.__name__} -->", "<!-- end -->"
         before, _, rest = text.partition(start)
         text = f"{before}{start}\n\n{part()}\n\n{end}{rest.partition(end)[2]}"
         page.write_text(text, encoding="utf-8")
-    plot()
+    if not names or "plot" in names:
+        plot()
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

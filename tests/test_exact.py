@@ -124,6 +124,9 @@ def test_a_late_collapse_reaches_pieces_that_were_forgotten(n, start):
     y = np.random.default_rng(0).normal(size=n) + np.where(i < start, i / 2, i / 2 - 9000)
     problem = Problem(y, cases.tree("path", n, None), most=1)
     assert_optimal(problem, lipreg.isotonic(y, max_slope=1).values)
+    problem.weights, problem.floor[start + 5] = 1.5 + np.sin(i), y[start] + 10
+    problem.most[::5000] = np.inf
+    assert_optimal(problem, isotonic(problem, "path").values)
 
 
 @pytest.mark.parametrize("style", ["zigzag", "leaps"])

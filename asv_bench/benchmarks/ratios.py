@@ -36,5 +36,5 @@ class Growth:
     unit = "time at 10 n / time at n"
 
     def track_ratio(self, case):
-        n = MILLION if case.startswith("isotonic") else MILLION // 10
+        n = MILLION if case.startswith("isotonic") else MILLION // 20
         return ratio(workloads.call(case, 10 * n), workloads.call(case, n))

@@ -310,14 +310,16 @@ cdef int march(
     chunks, or a tight window, which bounds the work whatever the zero does.
     """
     cdef bint skipping = False, plain = is_plain(route)
+    # Weights and bounds tend to force folding anyway, and a wide window would be wasted.
+    cdef bint may_widen = not (route.problem.weight.stride or route.problem.bounded)
     cdef int size = 1, tight = 0  # the first vertex may have no edge into it
     cdef Py_ssize_t crossed
     window.limit = window.room - MARGIN
     while count and not window.lost:
-        if window.limit == window.room - MARGIN < entries(window) + 2 * size:
-            if may_forget and plain and not skipping:
+        if not tight and entries(window) + 2 * size > window.limit:
+            if may_forget and not skipping:
                 forget(pool, window)
-            elif window.room < window.full_room:
+            elif may_widen and window.room < window.full_room:
                 widen(pool.space, window)
                 window.limit = window.room - MARGIN
         window.work = 0

@@ -13,7 +13,7 @@
 # heavy path, so a set has one member for each light edge above it. Light subtrees
 # are taken one at a time, so degree does not matter.
 #
-# A first pass saves the messages of the larger light subtrees. `inside` is built
+# The messages of the larger light subtrees are made once and saved. `inside` is built
 # upwards and needed downwards, so its versions are shelved too: a few dozen along the
 # path, and all of those between the front and the next one.
 #
@@ -43,8 +43,8 @@ cdef struct HeavyPath:
 @cython.final
 cdef class TreeSearch:
     cdef RunPool pool
-    cdef Shelf large  # the first pass's messages
-    cdef Shelf shelf  # those of small light subtrees, and versions of `inside`
+    cdef Shelf large  # messages of the large light subtrees that lie deeper
+    cdef Shelf shelf  # those of the other light subtrees, and versions of `inside`
 
     cdef const Problem* problem
     cdef const char* feasible  # by mode, or NULL if all are

@@ -27,10 +27,15 @@ cdef enum:
 
 
 cdef int begin(TreeSearch search, HeavyPath* path, int top) except -1 nogil:
-    """Shelve the messages of the small light subtrees on the heavy path down from `top`."""
+    """Shelve the messages of the light subtrees on the heavy path down from `top`.
+
+    Those of the root's path cover all other vertices, so that is when findings are noted
+    and large messages saved for later. Returns False if the bet on the horizon is lost.
+    """
     cdef const Problem* problem = search.problem
     cdef Message message
     cdef int v = top
+    cdef bint at_root = top == problem.n - 1
     path.first, path.front = first_below(problem, top), top + 1
     path.span = max(problem.size[top] // CHECKPOINTS, SHORT_SPAN)
     path.shelved = search.shelf.count
@@ -38,17 +43,20 @@ cdef int begin(TreeSearch search, HeavyPath* path, int top) except -1 nogil:
         if first_below(problem, v) == path.first:
             v -= 1
             continue
-        if problem.size[v] < LARGE:
+        if at_root or problem.size[v] < LARGE:
             gather(
                 search.pool, problem, v, search.horizon, search.spare,
-                Findings(NULL, NULL, NULL), None, &message,
+                search.found if at_root else Findings(NULL, NULL, NULL), search.large, &message,
             )
+            if message.least.pressed and search.horizon < INFINITY:
+                return False
             cross_edge(search.pool, &message, step_at(problem, v))
             search.found.parcel[first_below(problem, v)] = ~search.shelf.put(&message, v)
             release_message(search.pool, &message)
         v -= problem.size[v]
     start_message(&search.inside, problem.y[path.first], search.horizon)
-    return search.shelf.put(&search.inside, path.first)
+    search.shelf.put(&search.inside, path.first)
+    return True
 
 
 cdef int merge_light(TreeSearch search, Message* message, int first) except -1 nogil:
@@ -127,23 +135,16 @@ cdef int sweep(TreeSearch search) except -1 nogil:
     cdef const Problem* problem = search.problem
     cdef HeavyPath paths[MAX_MEMBERS]
     cdef HeavyPath* path = paths
-    cdef Message whole
     cdef int v = problem.n - 1
     cdef bint on_path, betting = search.horizon < INFINITY
     search.large.clear()
     search.shelf.clear()
     search.mode, search.loss = -1, INFINITY
-    gather(
-        search.pool, problem, v, search.horizon, search.spare, search.found, search.large, &whole
-    )
-    if betting and whole.least.pressed:
+    if not begin(search, path, v):
         return False
-    release_message(search.pool, &whole)
     bound_apart(problem, search.found, search.bound)
-
     path.outside.chain = search.members
     start_message(&path.outside, problem.y[v], search.horizon)
-    begin(search, path, v)
     while path != paths or path.front > path.first:
         if path.front == path.first:
             release_message(search.pool, &path.outside)

@@ -228,6 +228,7 @@ cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept
         window.lost |= window.forgot[side]
     else:
         end_at(pool, window, side, first)
+        window.forgot[side] = False
 
 
 cdef void forget(RunPool pool, Window* window) noexcept nogil:
