@@ -310,14 +310,14 @@ cdef int march(
     chunks, or a tight window, which bounds the work whatever the zero does.
     """
     cdef bint skipping = False, plain = is_plain(route)
-    # Weights and bounds tend to force folding anyway, and a wide window would be wasted.
-    cdef bint may_widen = not (route.problem.weight.stride or route.problem.bounded)
+    # Weights tend to force folding anyway, and a wide window would be wasted.
+    cdef bint may_widen = not route.problem.weight.stride
     cdef int size = 1, tight = 0  # the first vertex may have no edge into it
     cdef Py_ssize_t crossed
     window.limit = window.room - MARGIN
     while count and not window.lost:
         if not tight and entries(window) + 2 * size > window.limit:
-            if may_forget and not skipping:
+            if may_forget and not skipping and not route.problem.bounded:
                 forget(pool, window)
             elif may_widen and window.room < window.full_room:
                 widen(pool.space, window)
