@@ -2,7 +2,7 @@
 
 Every benchmark must run, at a small size. And each case has a ceiling on its visits per
 vertex at 100,000 vertices, about a third above what it needs; from 10,000 vertices to there,
-they may grow by a factor of 2.5 at most.
+they may grow by a factor of 2.5 at most. On the usual cases, no fast path may give up.
 """
 
 import importlib
@@ -33,13 +33,16 @@ def run_all():
 
 def counts_are_in_bounds():
     counts = importlib.import_module("benchmarks.counts")
+    workloads = counts.workloads
     ceilings = json.loads((HERE / "ceilings.json").read_text())
     failures = 0
     for case in counts.Visits.params[0]:
-        small, large = (counts.Visits().track_visits(case, n) for n in counts.SIZES)
-        fine = large <= ceilings[case] and large <= GROWTH * small
-        failures += not fine
-        verdict = "" if fine else "  TOO MANY"
+        fits = [workloads.call(case, n)() for n in counts.SIZES]
+        small, large = (fit._visits / n for fit, n in zip(fits, counts.SIZES, strict=True))
+        verdict = "" if large <= min(ceilings[case], GROWTH * small) else "  TOO MANY"
+        if case in workloads.USUAL and any(fit._fallbacks for fit in fits):
+            verdict += "  FALLS BACK"
+        failures += bool(verdict)
         print(f"{case:42}{small:8.1f}{large:8.1f}  ceiling {ceilings[case]}{verdict}")
     return failures == 0
 

@@ -40,6 +40,7 @@ class Fit(Immutable):
     _x: Floats | None  # sorted
     _order: Indices | None  # that sorts the values likewise
     _visits: int  # the work that the solver counted, for the benchmarks
+    _fallbacks: int  # likewise the times that a fast path gave up
 
     def __init__(self) -> None:
         raise TypeError("a Fit is made by lipreg's fitting functions")
@@ -116,7 +117,7 @@ class Fit(Immutable):
                 on_path=bool(fields["on_path"]),
                 x=x,
                 order=order,
-                visits=0,
+                counts=(0, 0),
             )
         vars(self).update(vars(fit))
 
@@ -129,7 +130,7 @@ def new_fit(
     on_path: bool,
     x: Floats | None,
     order: Indices | None,
-    visits: int,
+    counts: tuple[int, int],
 ) -> Fit:
     fit = Fit.__new__(Fit)
     fields = {
@@ -140,7 +141,8 @@ def new_fit(
         "_on_path": on_path,
         "_x": x,
         "_order": order,
-        "_visits": visits,
+        "_visits": counts[0],
+        "_fallbacks": counts[1],
     }
     object.__setattr__(fit, "__dict__", fields)
     return fit

@@ -46,7 +46,7 @@ def solve(
     profiles = np.empty(shape) if profile else None
     solution = Solution(np.empty(shape), np.zeros(parts), modes, profiles)
     try:
-        visits = _run(batch, solution, threads) if batch.y.size else 0
+        counts = _run(batch, solution, threads) if batch.y.size else (0, 0)
     except Unsolvable as error:
         raise _explain(data, graph, batch, *error.args) from None
 
@@ -62,11 +62,11 @@ def solve(
         graph.layout is None,
         graph.x,
         graph.order if graph.layout is None else None,
-        visits,
+        counts,
     )
 
 
-def _run(batch: Batch, solution: Solution, threads: int) -> int:
+def _run(batch: Batch, solution: Solution, threads: int) -> tuple[int, int]:
     """Give each thread a run of series or trees with about the same number of vertices."""
     parts = solution.losses.size
     if threads > 1:
@@ -79,13 +79,14 @@ def _run(batch: Batch, solution: Solution, threads: int) -> int:
     middles = (ends + np.append(0, ends[:-1])) / 2
     rows, offsets = np.divmod(np.arange(threads + 1) * batch.y.size // threads, n)
     cuts = np.unique(rows * len(ends) + np.searchsorted(middles, offsets)).tolist()
-    visits = []
+    counts = []
 
     def task(first: int, last: int, stop: threading.Event) -> None:
-        visits.append(Driver(batch, solution, False, stop).solve(first, last))
+        counts.append(Driver(batch, solution, False, stop).solve(first, last))
 
     run_together([functools.partial(task, *pair) for pair in itertools.pairwise(cuts)])
-    return sum(visits)
+    visits, fallbacks = map(sum, zip(*counts, strict=True))
+    return visits, fallbacks
 
 
 def _vertices(data: Data, graph: Graph, modes: Indices) -> int | Indices:

@@ -127,6 +127,25 @@ def brute_force(problem):
     return float(best[0]), best[1]
 
 
+def shortfall(problem):
+    """By how much the value bounds fail to be met, in rational arithmetic; 0 if they are."""
+
+    def exact(column):
+        return [Fraction(a) if math.isfinite(a) else a for a in column.tolist()]
+
+    low, high, least, most = map(
+        exact, (problem.floor, problem.ceiling, problem.least, problem.most)
+    )
+    parent = problem.parent.tolist()
+    for v in reversed(top_down(problem.parent)):
+        if low[v] > high[v]:
+            return low[v] - high[v]
+        if parent[v] >= 0:
+            low[parent[v]] = max(low[parent[v]], low[v] + least[v])
+            high[parent[v]] = min(high[parent[v]], high[v] + most[v])
+    return 0
+
+
 def assert_feasible(problem, s):
     """Order and value bounds hold exactly, and other slope bounds to a few ulps."""
     assert np.isfinite(s).all()

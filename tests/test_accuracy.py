@@ -1,6 +1,7 @@
 """The accuracy promises: extreme magnitudes, and a million vertices."""
 
 from dataclasses import replace
+from functools import partial
 
 import cases
 import numpy as np
@@ -70,6 +71,18 @@ def test_a_fit_that_rounds_past_the_largest_float_is_kept():
         assert_allclose(fit.values, [y * top, top, top], rtol=1e-14)
     fit = lipreg.isotonic([0, top], min_slope=2.0**970, y_min=[top, 0])
     assert_array_equal(fit.values, [top, top])
+
+
+@pytest.mark.parametrize("shape", ["path", "tree"])
+def test_an_offset_is_taken_off_whatever_the_steps(shape):
+    n, offset = 200_000, 1e5
+    x = np.arange(n) + n // 10 * (np.arange(n) >= n // 2)
+    y = offset + np.random.default_rng(0).normal(size=n) / 10 + 9 * x / x[-1]
+    solve = partial(lipreg.isotonic, x=x)
+    if shape == "tree":
+        solve = partial(lipreg.tree_isotonic, tree=lipreg.Forest(path(n), np.diff(x, append=x[-1])))
+    far, near = (solve(y - centre, min_slope=10 / x[-1]).values for centre in (0, offset))
+    assert_allclose(far - offset, near, rtol=0, atol=1e-10)
 
 
 def test_a_bound_that_cannot_bite_does_not_set_the_scale():

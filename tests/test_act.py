@@ -277,6 +277,57 @@ def test_the_cost_is_logarithmic(operation):
     assert 0 < large <= min(2.5 * small, 20 * 18)
 
 
+def refused(edit):
+    def attempt(f, a):
+        with pytest.raises(ValueError, match="non-decreasing"):
+            edit(f, a)
+
+    return attempt
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda f, a: f.copy().insert(a, a),
+        lambda f, a: f.copy().delete(a - 0.5),
+        lambda f, a: TreeSet([f]).merge(AffineCompositionTree([a], [0])),
+        lambda f, a: f.interval(IDENTITY, [0, 0], a / 2, a),
+        refused(lambda f, a: f.interval(IDENTITY, [5, 0], a / 2, a)),
+        refused(lambda f, a: f.__isub__(AffineCompositionTree([a, a + 1], [0, 9], 0, 0))),
+    ],
+)
+def test_dead_versions_cost_neither_time_nor_memory(edit):
+    n, edits = 2**12, 2000
+    f = AffineCompositionTree(np.arange(n), np.arange(n))
+    start = f._curve.visits
+    for k in np.random.default_rng(0).integers(10, n - 10, size=edits).tolist():
+        edit(f, k + 0.5)
+    assert f._curve.visits - start <= 25 * 12 * edits
+    assert f._curve.nodes <= n + 20 * 12
+    f._curve.check()
+    assert_array_equal(f.vertices(), [np.arange(n)] * 2)
+
+
+def test_old_versions_outlive_the_reuse_of_nodes():
+    rng, versions = np.random.default_rng(0), [(AffineCompositionTree([0], [0]), [0])]
+    for a in rng.uniform(size=3000).tolist():
+        f, x = versions[rng.integers(len(versions))]
+        versions.append((f.copy(), [*x, a]))
+        versions[-1][0].insert(a, a)
+        if len(versions) > 20:
+            f, x = versions.pop(rng.integers(20))
+            assert_array_equal(f.vertices(), [sorted(x)] * 2)
+
+
+@pytest.mark.parametrize("every", [2, 3, 4, 6, 8])
+def test_a_sum_whose_parts_alternate_in_height(every):
+    x = np.arange(4096.0)
+    f, between = AffineCompositionTree(x, x), x[every - 1 :: every] + 0.5
+    f += AffineCompositionTree(between, between)
+    assert f._curve.check() <= 1.45 * 13
+    assert_allclose(f.vertices(), np.outer([1, 2], np.union1d(x, between)))
+
+
 def test_affine_visits_no_node():
     assert visits_per_call(2**12, lambda f, a: f.affine([[1, 0], [1, 1]], [a, 0])) == 0
 

@@ -7,6 +7,7 @@ from itertools import product
 import cases
 import numpy as np
 import pytest
+from fast_paths import allowing
 from numpy.testing import assert_allclose
 from oracles import (
     Problem,
@@ -117,6 +118,18 @@ def test_profile_is_the_loss_of_each_fixed_mode(shape, seed):
                 assert_optimal(problem.with_mode(mode), fit.values)
 
 
+@pytest.mark.parametrize(("n", "seed"), [(3000, 28), (10_000, 0), (20_000, 0)])
+def test_tiny_pieces_at_the_end_of_a_domain(n, seed):
+    # Trees of them fail the test for the cut by an ulp, while each piece passes it.
+    y, parent = np.random.default_rng(seed).normal(size=n), (np.arange(n) - 1) // 2
+    problem = Problem(y, parent, most=0.1, floor=0, ceiling=1)
+    fit = unimodal(problem, "binary")
+    assert_optimal(problem.with_mode(mode_of(fit)), fit.values)
+    problem.weights[1] = 0
+    with allowing(0):
+        assert_optimal(problem, isotonic(problem, "binary").values)
+
+
 @pytest.mark.parametrize("start", [5000, 14_000, 19_990, 20_010, 30_000])
 @pytest.mark.parametrize("n", [31_000, 40_000])
 def test_a_late_collapse_reaches_pieces_that_were_forgotten(n, start):
@@ -160,7 +173,8 @@ def test_pruning_keeps_the_best_mode_in_noise(shape):
     parent = cases.tree(shape, n, rng)
     for least, most in (0, 0.1), (0, 0.001), (0.01, 0.3), (-0.05, 0.1), (0, np.inf):
         options = {"y": rng.normal(size=n), "tree": parent, "min_slope": least, "max_slope": most}
-        no_bets = lipreg.tree_unimodal(**options, y_max=1e6, profile=True)
+        with allowing(0):
+            no_bets = lipreg.tree_unimodal(**options, profile=True)
         assert lipreg.tree_unimodal(**options).loss == pytest.approx(no_bets.loss, rel=1e-12)
         profile = lipreg.tree_unimodal(**options, profile=True).profile
         assert_allclose(profile, no_bets.profile, rtol=1e-12)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import Problem, assert_feasible, path
+from oracles import Problem, assert_feasible, assert_optimal, path
 
 import lipreg
 
@@ -73,6 +73,19 @@ def test_filled_gaps_keep_every_constraint():
         lengths = np.append(np.diff(x), 0)
         problem = Problem(y, path(n), low * lengths, high * lengths, weights)
         assert_feasible(problem.with_mode(fit.mode), fit.values)
+
+
+@pytest.mark.parametrize("mode", [None, 0, 50_000, 99_999])
+def test_a_long_edge_does_not_collect_the_rounding_of_a_rigid_gap(mode):
+    n = 100_000
+    x, y = np.arange(n) + n // 3 * (np.arange(n) >= n // 3), np.full(n, nan)
+    y[[0, -1]] = np.random.default_rng(0).normal(size=2)
+    options = {"x": x, "min_slope": 1 / n / 3, "max_slope": 1 / n / 2, "nan_policy": "omit"}
+    lengths = np.diff(x, append=x[-1])
+    problem = Problem(np.nan_to_num(y), path(n), lengths / n / 3, lengths / n / 2, y == y)
+    assert_optimal(problem, lipreg.isotonic(y, **options).values)
+    fit = lipreg.unimodal(y, mode=mode, **options)
+    assert_optimal(problem.with_mode(fit.mode), fit.values)
 
 
 def test_nothing_observed():

@@ -6,14 +6,18 @@ SIZES = [10**4, 10**5]
 
 
 class Visits:
-    """Vertices, pieces and tree nodes handled, per vertex."""
+    """Vertices, pieces and tree nodes handled, and the times that a fast path gave up."""
 
     params = (
         [c for c in workloads.USUAL + workloads.HARD if "Forest" not in c and "workers" not in c],
         workloads.SIZES[:1] if workloads.SMALL else SIZES,
     )
     param_names = ("case", "n")
-    unit = "visits per vertex"
 
     def track_visits(self, case, n):
         return workloads.call(case, n)()._visits / n
+
+    def track_fallbacks(self, case, n):
+        return workloads.call(case, n)()._fallbacks
+
+    track_visits.unit, track_fallbacks.unit = "visits per vertex", "fallbacks"

@@ -83,6 +83,8 @@ def call(case, n):
             "profile": lambda: {"profile": True},
             "workers=2": lambda: {"workers": 2},
             "bounded": lambda: {"y_min": 0.1, "y_max": 0.9},
+            "loose": lambda: {"max_slope": 1e20},
+            "gaps": lambda: {"weights": np.random.default_rng(1).random(n) > 0.2},
             "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, n)},
         }[variant]()
     return partial(getattr(lipreg, function), *arguments, **options)
@@ -105,7 +107,8 @@ USUAL = [
     *cases("Forest", ["random", "deep"]),
     "tree_isotonic/binary/free",
     *cases("tree_isotonic", TREES),
-    "tree_isotonic/random/bounded",
+    *(f"tree_isotonic/random/{variant}" for variant in ("bounded", "weighted", "loose")),
+    "tree_isotonic/binary/gaps/bounded",
     *cases("tree_unimodal", ["random", "deep"]),
     "tree_unimodal/random/profile",
 ]

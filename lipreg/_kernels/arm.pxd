@@ -5,7 +5,9 @@
 
 cimport cython
 
+from .chain cimport Chain
 from .march cimport Route
+from .message cimport Message
 from .runs cimport RunPool
 from .shelf cimport Shelf
 from .window cimport Window
@@ -17,7 +19,9 @@ cdef class Arm:
     cdef Workspace space  # its own, which holds the window
     cdef RunPool pool
     cdef Shelf shelf
-    cdef Window* window
+    cdef Window* window   # holds the message; or NULL, and then these two do
+    cdef Message message
+    cdef Chain chain
 
     cdef Route route
     cdef int count  # vertices to take in
@@ -25,6 +29,10 @@ cdef class Arm:
     cdef bint may_forget  # only without legs
 
     cdef int advance(self) except -1 nogil
+    cdef void load(self, Message* message) noexcept nogil
+    cdef int take_in(self, const Route* route, int first, int count) except -1 nogil
+    cdef int save(self, Message* out) except -1 nogil
+    cdef void unload(self) noexcept nogil
 
 
 cdef int advance_both(Arm first, Arm second, bint threaded) except -1 nogil

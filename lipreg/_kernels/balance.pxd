@@ -4,8 +4,8 @@
 # apart along a path and joins the parts again, so `join` holds all the rotations.
 # It pushes pending maps down before it rotates, and never inverts one.
 #
-# A pile joins a stream of trees: an array of them, tallest first, which works like
-# a binary counter. Piling k trees costs O(k) plus the total change in their heights.
+# A pile joins a stream of trees: an array of them, each taller than the next, which works
+# like a binary counter. Piling k trees costs O(k) plus the total change in their heights.
 #
 # `pool` is the RunPool or SpanPool that holds the nodes. `side` is the side of
 # the first tree on which the second is put.
@@ -18,7 +18,7 @@ ctypedef fused Tree:
     Span
 
 cdef enum:
-    PILE = MAX_HEIGHT + 2  # entries that a pile can need
+    PILE = MAX_HEIGHT + 2  # one tree of each height, and the one that is being added
 
 
 cdef int join(pool, Tree* tree, int side, Tree* other) except -1 nogil

@@ -38,7 +38,7 @@ cdef int rotate(pool, Tree* low, int side, Tree* tall) except -1 nogil:
 
 cdef int join(pool, Tree* tree, int side, Tree* other) except -1 nogil:
     """Put `other` on one side of `tree`, in O(1 + the difference of their heights)."""
-    cdef Tree passed[MAX_HEIGHT]
+    cdef Tree passed[MAX_HEIGHT]  # one for each level
     cdef Tree child[2]
     cdef Tree low = other[0]
     cdef int depth = 0
@@ -67,7 +67,8 @@ cdef inline int append(pool, Tree* tree, int side, Tree* other) except -1 nogil:
 
 cdef int pile_up(pool, Tree* pile, int count, int side, Tree* tree) except -1 nogil:
     """Add a tree to a pile of `count`, and return the new count."""
-    while count > 1 and pile[count - 2].height <= tree.height:
+    # A join can make the last tree as tall as the one before, and then these join too.
+    while count > 1 and pile[count - 2].height <= max(tree.height, pile[count - 1].height):
         count -= 1
         append(pool, &pile[count - 1], side, &pile[count])
     pile[count] = tree[0]

@@ -15,5 +15,8 @@ cdef enum:
 cdef int find_conflict(Workspace space, const Problem* problem) except -1 nogil
 # Marks each vertex that can be the mode, and returns their number.
 cdef int find_modes(Workspace space, const Problem* problem, char* feasible) except -1 nogil
-# Takes the rounding errors out of a fit.
+# Moves values, from the root down, no farther than keeps the constraints. That can leave the
+# rounding errors of a long rigid stretch on one edge.
+cdef int clamp_fit(Workspace space, const Problem* problem, double* values) except -1 nogil
+# Takes the rounding errors out of a fit, by leaving a few ulps of them on each edge.
 cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil

@@ -36,23 +36,32 @@ cdef inline Interval common(Interval a, Interval b) noexcept nogil:
     return Interval(greater(a.low, b.low), lesser(a.high, b.high))
 
 
-cdef Interval* allowed_below(
-    Workspace space, const Problem* problem, double slack
+cdef inline Interval within(Interval a, Interval b) noexcept nogil:
+    """What the two have in common, or else the end of `a` that is nearest to `b`."""
+    return Interval(clamp(b.low, a.low, a.high), clamp(b.high, a.low, a.high))
+
+
+cdef inline Interval* allowed_below(
+    Workspace space, const Problem* problem, double slack, bint may_be_empty
 ) except NULL nogil:
     """The values that each vertex's own subtree leaves it."""
     cdef Interval* allowed = <Interval*>space.take(problem.n * sizeof(Interval))
+    cdef Interval sent
     cdef int v, parent
     for v in range(problem.n):
         allowed[v] = bounds_at(problem, v)
     for v in range(problem.n - 1):
-        parent = parent_of(problem, v)
-        allowed[parent] = common(allowed[parent], reachable(allowed[v], step_at(problem, v), slack))
+        parent, sent = parent_of(problem, v), reachable(allowed[v], step_at(problem, v), slack)
+        if may_be_empty:
+            allowed[parent] = common(allowed[parent], sent)
+        else:
+            allowed[parent] = within(allowed[parent], sent)
         spend(space, 1)
     return allowed
 
 
 cdef int find_conflict(Workspace space, const Problem* problem) except -1 nogil:
-    cdef const Interval* allowed = allowed_below(space, problem, CHECK_SLACK)
+    cdef const Interval* allowed = allowed_below(space, problem, CHECK_SLACK, True)
     cdef int v
     space.taken -= 1
     for v in range(problem.n):
@@ -96,18 +105,27 @@ cdef int find_modes(Workspace space, const Problem* problem, char* feasible) exc
     return count
 
 
-cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil:
-    cdef const Interval* allowed = allowed_below(space, problem, ENFORCE_SLACK)
-    cdef Interval near, own
+cdef int clamp_with_slack(
+    Workspace space, const Problem* problem, double slack, double* values
+) except -1 nogil:
+    cdef const Interval* allowed = allowed_below(space, problem, slack, False)
+    cdef Interval near
     cdef double above, value
     cdef int v
     for v in range(problem.n - 1, -1, -1):
         value = values[v]
         if v < problem.n - 1:
             above = values[parent_of(problem, v)]
-            near = reachable(Interval(above, above), turned(step_at(problem, v)), ENFORCE_SLACK)
+            near = reachable(Interval(above, above), turned(step_at(problem, v)), slack)
             value = clamp(value, near.low, near.high)
-        own = bounds_at(problem, v)
-        values[v] = clamp(clamp(value, allowed[v].low, allowed[v].high), own.low, own.high)
+        values[v] = clamp(value, allowed[v].low, allowed[v].high)
     space.taken -= 1
     return 0
+
+
+cdef int clamp_fit(Workspace space, const Problem* problem, double* values) except -1 nogil:
+    return clamp_with_slack(space, problem, 0, values)
+
+
+cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil:
+    return clamp_with_slack(space, problem, ENFORCE_SLACK, values)

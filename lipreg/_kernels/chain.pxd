@@ -13,13 +13,15 @@
 #
 # Each half ends in a ray, which is a piece so wide that nothing gets past it.
 
-from .runs cimport BLOCK, MAX_HEIGHT, PIECE, Run, RunPool, set_piece, unfold_run
+from .runs cimport BLOCK, MAX_HEIGHT, Run, RunPool, set_piece, unfold_run
 from .scalars cimport greater
 
 cdef enum:
     CHAIN_LIMIT = 48  # runs that a half may hold between operations
     CHAIN_KEPT = 16   # runs nearest to the anchor, which a fold leaves alone
-    CHAIN_ROOM = 2 * CHAIN_LIMIT + MAX_HEIGHT + BLOCK + 4
+    # Opening the nearest run, again and again, leaves one run for each level and the pieces
+    # of one block. A sum puts back one more block. Only `advance` can add more, and it checks.
+    CHAIN_ROOM = CHAIN_LIMIT + MAX_HEIGHT + 2 * BLOCK + 4
 
 
 cdef struct Half:
@@ -50,10 +52,6 @@ cdef inline bint is_endless(double width) noexcept nogil:
 cdef inline double visible(double dx) noexcept nogil:
     """Where a vertical piece needs a slope, it gets a width too small to matter."""
     return greater(dx, 2.0**-300)
-
-
-cdef inline bint is_ray(const Run* run) noexcept nogil:
-    return run.height == PIECE and run.dx > 0.5 * ray_width()
 
 
 cdef inline Run* top(Half* half) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy, memmove
 
 from .folding cimport Folder, finish_fold, fold_run, start_fold
-from .runs cimport Piece, share, unpack
+from .runs cimport PIECE, Piece, share, unpack
 from .scalars cimport LEFT, RIGHT, lesser, sign_of
 
 
@@ -39,6 +39,13 @@ cdef void open_block(RunPool pool, Half* half, int side) noexcept nogil:
     for _ in range(block.count):
         push(half, piece.dx, piece.dy + block.shear * piece.dx)
         piece -= sign_of(side)
+
+
+cdef inline void open_run(RunPool pool, Half* half, int side) noexcept nogil:
+    if top(half).height > 0:
+        open_fork(pool, half, side)
+    else:
+        open_block(pool, half, side)
 
 
 cdef int shorten(RunPool pool, Half* half, int side) except -1 nogil:
@@ -108,10 +115,7 @@ cdef int advance(
             run.dy *= 1 - fraction
             width = 0
         else:
-            if run.height > 0:
-                open_fork(pool, ahead, side)
-            else:
-                open_block(pool, ahead, side)
+            open_run(pool, ahead, side)
             continue
         extend(reach, part.dx, part.dy, sign_of(side) * part.bulge)
         run = top(behind)
@@ -119,6 +123,8 @@ cdef int advance(
             run.dx += part.dx
             run.dy += part.dy
         else:
+            if behind.count == CHAIN_ROOM:
+                shorten(pool, behind, 1 - side)
             behind.run[behind.count] = part
             behind.count += 1
         passed += 1
@@ -137,20 +143,22 @@ cdef int truncate(RunPool pool, Chain* chain, int side, double* width, double ar
     cdef Reach reach = Reach(0, 0, 0)
     cdef Run* run
     cdef Reach further
+    # Rounding can let every part of a tree pass where the whole did not. The search never
+    # leaves a tree that it has opened, so it keeps no more runs than opening one can make.
+    cdef int farthest = 1
     kept.count = 0
     while True:
         run, further = top(half), reach
         extend(&further, run.dx, run.dy, sign_of(side) * run.bulge)
-        if half.count > 1 and further.width < width[0] and further.area < area:
+        if half.count > farthest and further.width < width[0] and further.area < area:
             kept.run[kept.count], reach = run[0], further
             kept.count += 1
             half.count -= 1
-        elif run.height > 0:
-            open_fork(pool, half, side)
-        elif run.height == 0:
-            open_block(pool, half, side)
-        else:
+        elif run.height == PIECE:
             break
+        else:
+            farthest = half.count
+            open_run(pool, half, side)
     cdef Run last = run[0]
     if half.count > 2:
         width[0] = lesser(width[0], further.width)

@@ -1,9 +1,8 @@
 # A Curve is one version of the public ACT: a tree of vertices and two rays.
 #
 # It never changes. An edit cuts the tree into O(log n) spans by rank, changes some,
-# and piles them into a new tree that shares the rest. When dead nodes outnumber
-# the live ones, the tree is rebuilt in a fresh pool, so edits are O(log n) amortised.
-# Queries change nothing and are O(log n) at worst.
+# and piles them into a new tree that shares the rest. The nodes that only a dead
+# version used are free again. Queries change nothing.
 #
 # The GIL is held throughout.
 
@@ -19,6 +18,7 @@ cdef struct Pile:
 
 
 @cython.final
+@cython.no_gc
 cdef class Curve:
     cdef SpanPool pool
     cdef Span root
@@ -29,6 +29,7 @@ cdef class Curve:
     cdef double read_piece(self, int rank, double value, bint axis) noexcept
     cdef int cut(self, int start, int stop, Span* parts) noexcept
     cdef int copy_range(self, Pile* pile, int start, int stop) except -1
+    cdef Curve spliced(self, int start, int stop, const Span* middle, double left, double right)
     cdef Outline outline_of(self, int start, int stop) noexcept
     cdef Curve successor(self, Pile* pile, double left_slope, double right_slope)
 

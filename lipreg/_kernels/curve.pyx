@@ -61,13 +61,19 @@ def build(const double[::1] x, const double[::1] y, double left_slope, double ri
     cdef Py_ssize_t k
     curve.pool = SpanPool(x.shape[0])
     pile.count = 0
-    for k in range(x.shape[0]):
-        add_span(curve.pool, &pile, vertex_span(x[k], y[k]))
-    return curve.successor(&pile, left_slope, right_slope)
+    with curve.pool:
+        for k in range(x.shape[0]):
+            add_span(curve.pool, &pile, vertex_span(x[k], y[k]))
+        return curve.successor(&pile, left_slope, right_slope)
 
 
 @cython.final
+@cython.no_gc  # so that the pool is still there when a curve dies
 cdef class Curve:
+    def __dealloc__(self):
+        if self.root.height:
+            self.pool.release(self.root.node)
+
     def __len__(self):
         return self.root.count
 
@@ -76,20 +82,23 @@ cdef class Curve:
         """Nodes unfolded or made in this curve's pool so far."""
         return self.pool.visits
 
+    @property
+    def nodes(self):
+        """The most that this curve's pool has held at once."""
+        return self.pool.used
+
     cdef Curve successor(self, Pile* pile, double left_slope, double right_slope):
         cdef Curve curve = Curve.__new__(Curve)
         collapse(self.pool, &pile.span[0], pile.count, RIGHT)
         curve.pool, curve.root = self.pool, pile.span[0]
         curve.left_slope, curve.right_slope = left_slope, right_slope
+        self.pool.share(&curve.root)
         cdef Outline ends = self.pool.outline(&curve.root)
         if not (
             isfinite(ends.first.x) and isfinite(ends.first.y)
             and isfinite(ends.last.x) and isfinite(ends.last.y)
         ):
             raise ValueError("a vertex would lie beyond the range of float64")
-        if self.pool.used > 2 * <Py_ssize_t>curve.root.count + 1024:
-            curve = build(*curve.vertices(), left_slope, right_slope)
-            curve.pool.visits += self.pool.visits
         return curve
 
     cdef Point vertex_at(self, int rank) noexcept:
@@ -148,8 +157,8 @@ cdef class Curve:
         return extrapolate(seen_from(self.vertex_at(max(rank - 1, 0)), axis), slope, value)
 
     cdef int cut(self, int start, int stop, Span* parts) noexcept:
-        """Cover a range of ranks by at most 2 * MAX_HEIGHT spans; return how many."""
-        cdef Span pending[MAX_HEIGHT + 2]
+        """Cover a range of ranks by spans, at most two of each level; return how many."""
+        cdef Span pending[MAX_HEIGHT + 2]  # one for each level, and one more at the lowest
         cdef Span child[2]
         cdef int rank = 0, count = 0, top = 0
         pending[0] = self.root
@@ -172,6 +181,17 @@ cdef class Curve:
         for k in range(self.cut(start, stop, parts)):
             add_span(self.pool, pile, parts[k])
         return 0
+
+    cdef Curve spliced(self, int start, int stop, const Span* middle, double left, double right):
+        """The curve with `middle`, or nothing, in place of a range of ranks, and these rays."""
+        cdef Pile pile
+        pile.count = 0
+        with self.pool:
+            self.copy_range(&pile, 0, start)
+            if middle != NULL:
+                add_span(self.pool, &pile, middle[0])
+            self.copy_range(&pile, stop, self.root.count)
+            return self.successor(&pile, left, right)
 
     cdef Outline outline_of(self, int start, int stop) noexcept:
         cdef Span parts[2 * MAX_HEIGHT]
@@ -230,7 +250,7 @@ cdef class Curve:
         )
 
     def insert(self, double x, double y):
-        cdef Pile pile
+        cdef Span vertex = vertex_span(x, y)
         cdef Point point = Point(x, y)
         cdef int rank = self.rank_of(x, 0, False), beyond = self.rank_of(x, 0, True)
         if rank < beyond:  # on a vertical line, y decides
@@ -239,14 +259,9 @@ cdef class Curve:
             rank < self.root.count and not ascends(point, self.vertex_at(rank))
         ):
             raise ValueError(f"cannot insert ({x}, {y}): {NOT_MONOTONE}")
-        pile.count = 0
-        self.copy_range(&pile, 0, rank)
-        add_span(self.pool, &pile, vertex_span(x, y))
-        self.copy_range(&pile, rank, self.root.count)
-        return self.successor(&pile, self.left_slope, self.right_slope)
+        return self.spliced(rank, rank, &vertex, self.left_slope, self.right_slope)
 
     def delete(self, double x):
-        cdef Pile pile
         cdef int rank = self.rank_of(x, 0, False), count = self.root.count
         cdef double after = self.vertex_at(rank).x - x if rank < count else INFINITY
         cdef double before = x - self.vertex_at(rank - 1).x if rank else INFINITY
@@ -255,10 +270,7 @@ cdef class Curve:
         if count == 1:
             raise ValueError("cannot delete the last vertex")
         rank -= before < after
-        pile.count = 0
-        self.copy_range(&pile, 0, rank)
-        self.copy_range(&pile, rank + 1, count)
-        return self.successor(&pile, self.left_slope, self.right_slope)
+        return self.spliced(rank, rank + 1, NULL, self.left_slope, self.right_slope)
 
     def transform(self, tuple entries, int start, int stop, bint left_ray, bint right_ray):
         """Map a range of ranks, and the rays named, by (xx, xy, yx, yy, dx, dy)."""
@@ -276,30 +288,28 @@ cdef class Curve:
             left = mapped_slope(&map, left)
         if right_ray:
             right = mapped_slope(&map, right)
-
-        pile.count = 0
-        self.copy_range(&pile, start, stop)
-        collapse(self.pool, &pile.span[0], pile.count, RIGHT)
-        middle = pile.span[0]
-        outline = self.pool.outline(&middle)
-        if left != left or right != right or (
-            middle.height and not keeps_monotone(&map, outline.flattest, outline.steepest)
-        ):
-            raise ValueError(f"cannot apply this matrix: {NOT_MONOTONE}")
-        map_span(&middle, &map)
-        outline = self.pool.outline(&middle)
-        if start > 0 and not ascends(self.vertex_at(start - 1), outline.first) or (
-            stop < self.root.count and not ascends(outline.last, self.vertex_at(stop))
-        ):
-            raise ValueError(f"cannot move these vertices past their neighbours: {NOT_MONOTONE}")
-
-        pile.count = 0
-        self.copy_range(&pile, 0, start)
-        add_span(self.pool, &pile, middle)
-        self.copy_range(&pile, stop, self.root.count)
         if map.reverses:
             left, right = right, left
-        return self.successor(&pile, left, right)
+
+        pile.count = 0
+        with self.pool:
+            self.copy_range(&pile, start, stop)
+            collapse(self.pool, &pile.span[0], pile.count, RIGHT)
+            middle = pile.span[0]
+            outline = self.pool.outline(&middle)
+            if left != left or right != right or (
+                middle.height and not keeps_monotone(&map, outline.flattest, outline.steepest)
+            ):
+                raise ValueError(f"cannot apply this matrix: {NOT_MONOTONE}")
+            map_span(&middle, &map)
+            outline = self.pool.outline(&middle)
+            if start > 0 and not ascends(self.vertex_at(start - 1), outline.first) or (
+                stop < self.root.count and not ascends(outline.last, self.vertex_at(stop))
+            ):
+                raise ValueError(
+                    f"cannot move these vertices past their neighbours: {NOT_MONOTONE}"
+                )
+            return self.spliced(start, stop, &middle, left, right)
 
     def check(self):
         """Assert the invariants of every node, in O(n), and return the height."""

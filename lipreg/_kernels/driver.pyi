@@ -4,11 +4,18 @@ from typing import Self, final
 from .._problem import Batch
 from .._solve import Solution
 
+FAST_PATHS: dict[str, int]
+
 class Unsolvable(Exception): ...
 
 @final
 class Driver:
     def __new__(
-        cls, batch: Batch, solution: Solution, threaded: bool = False, stop: Event | None = None
+        cls,
+        batch: Batch,
+        solution: Solution,
+        threaded: bool = False,
+        stop: Event | None = None,
+        fast_paths: int = ...,
     ) -> Self: ...
-    def solve(self, first: int, stop: int) -> int: ...
+    def solve(self, first: int, stop: int) -> tuple[int, int]: ...

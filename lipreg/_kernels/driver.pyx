@@ -13,12 +13,33 @@ from .gaps cimport fill_gaps
 from .path cimport NO_MODE, fit_path
 from .path_modes cimport search_path
 from .pooling cimport pool_isotonic, pool_unimodal, pooling_sign
-from .problem cimport Column, Interval, Problem, parent_of, step_at, turned
+from .problem cimport Column, Problem, reroot
 from .runs cimport RunPool
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
 from .tree cimport fit_tree
 from .tree_modes cimport TreeSearch
-from .workspace cimport Workspace, spend, take_doubles
+from .workspace cimport (
+    FORCED,
+    FORGETTING,
+    HEAPS,
+    HORIZON,
+    POOLING,
+    PRUNING,
+    WINDOW,
+    Workspace,
+    spend,
+    take_doubles,
+)
+
+FAST_PATHS = {
+    "pooling": POOLING,
+    "window": WINDOW,
+    "forgetting": FORGETTING,
+    "heaps": HEAPS,
+    "horizon": HORIZON,
+    "pruning": PRUNING,
+    "forced": FORCED,
+}
 
 
 class Unsolvable(Exception):
@@ -62,18 +83,8 @@ cdef int fail(str reason, const Part* part, int vertex) except -1 nogil:
         raise Unsolvable(reason, part.row, part.start + vertex)
 
 
-cdef int reroot(Workspace space, Problem* problem, int mode) except -1 nogil:
-    """Turn the edges between the root and the mode round."""
-    cdef int v, n = problem.n
-    cdef double* least = take_doubles(space, 2 * <size_t>n)
-    cdef double* most = least + n
-    cdef Interval step
-    for v in range(n - 1):
-        step = step_at(problem, v)
-        if v == mode:
-            step, mode = turned(step), parent_of(problem, v)
-        least[v], most[v] = step.low, step.high
-    problem.least, problem.most = Column(least, 1), Column(most, 1)
+cdef inline int set_mode(Workspace space, Problem* problem, int mode) except -1 nogil:
+    reroot(problem, mode, take_doubles(space, 2 * <size_t>problem.n))
     return 0
 
 
@@ -98,7 +109,7 @@ cdef class Driver:
     cdef RunPool pool
     cdef TreeSearch search
 
-    def __cinit__(self, batch, solution, bint threaded=False, stop=None):
+    def __cinit__(self, batch, solution, bint threaded=False, stop=None, int fast_paths=~FORCED):
         self.batch, self.y, self.threaded = batch, batch.y, threaded
         read_table(batch.weights, &self.numbers[0], &self.weight)
         read_table(batch.least, &self.numbers[1], &self.least)
@@ -123,23 +134,24 @@ cdef class Driver:
             self.profile = solution.profile
 
         cdef Py_ssize_t n = self.y.shape[1]
-        self.space = Workspace(stop)
+        self.space = Workspace(stop, fast_paths)
         self.on_path = batch.layout is None
         if self.on_path:
-            self.rising = Arm(n if self.unimodal else n // 2, stop)
-            self.falling = Arm(n if self.unimodal else n // 2, stop)
+            self.rising = Arm(n if self.unimodal else n // 2, stop, fast_paths)
+            self.falling = Arm(n if self.unimodal else n // 2, stop, fast_paths)
         else:
             self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
             self.pool = RunPool(self.space, 4 * n)
             self.search = TreeSearch(self.pool)
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
-        """Solve a range of parts, counted row by row, and return the visits made."""
+        """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
         with nogil:
             self.solve_range(first, stop)
         if self.on_path:
-            return self.space.visits + self.rising.space.visits + self.falling.space.visits
-        return self.space.visits
+            self.space.visits += self.rising.space.visits + self.falling.space.visits
+            self.space.fallbacks += self.rising.space.fallbacks
+        return self.space.visits, self.space.fallbacks
 
     cdef int solve_range(self, Py_ssize_t first, Py_ssize_t stop) except -1 nogil:
         cdef Py_ssize_t index, tree, trees = self.losses.shape[1]
@@ -186,7 +198,7 @@ cdef class Driver:
                 fail("no mode", part, n - 1 if v == NO_CONFLICT else v)
         if self.bounded and not self.searching:
             if mode != NO_MODE:
-                reroot(self.space, &part.given, mode)
+                set_mode(self.space, &part.given, mode)
             v = find_conflict(self.space, &part.given)
             if v != NO_CONFLICT:
                 fail("infeasible", part, v)
@@ -205,7 +217,7 @@ cdef class Driver:
             fail("overflow", part, 0)
         if self.bounded:
             if self.searching:
-                reroot(self.space, &part.given, mode)
+                set_mode(self.space, &part.given, mode)
             enforce(self.space, &part.given, part.values)
         if self.profiling:
             restore_losses(&units, part.profile, n)
@@ -230,7 +242,7 @@ cdef class Driver:
     cdef int solve_path(
         self, Part* part, const Problem* problem, const char* feasible, int mode
     ) except -2 nogil:
-        cdef int found, sign = pooling_sign(problem)
+        cdef int found, sign = pooling_sign(problem) if self.space.fast_paths & POOLING else 0
         if sign and not self.unimodal:
             pool_isotonic(self.space, problem, sign, part.values)
         elif sign and self.searching and not self.profiling:
@@ -247,7 +259,8 @@ cdef class Driver:
                 fit_path(self.rising, self.falling, problem, mode, self.threaded, part.values)
         if problem.gaps and self.interpolate and not self.bounded:
             mode = fill_gaps(
-                problem, &self.x[0] if self.positioned else NULL, mode, self.searching, part.values
+                self.space, problem, &self.x[0] if self.positioned else NULL, mode,
+                self.searching, part.values,
             )
         return mode
 
@@ -260,6 +273,6 @@ cdef class Driver:
             if self.searching:
                 mode = found
         if self.unimodal:
-            reroot(self.space, problem, mode)
+            set_mode(self.space, problem, mode)
         fit_tree(self.pool, problem, part.values)
         return mode

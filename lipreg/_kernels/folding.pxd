@@ -12,7 +12,9 @@ cdef struct Folder:
     int piled
     int loose
     Run pile[PILE]
-    Piece piece[4 * BLOCK]  # the loose ones, in order; fewer than 2 * BLOCK between calls
+    # The loose ones, in order. There are fewer than 2 * BLOCK between calls, and no call
+    # adds more than the pieces of two blocks before it packs some.
+    Piece piece[4 * BLOCK]
 
 
 cdef int pack_loose(RunPool pool, Folder* folder, int count) except -1 nogil

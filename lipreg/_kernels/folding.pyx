@@ -29,7 +29,7 @@ cdef inline int pack_all(RunPool pool, Folder* folder) except -1 nogil:
 
 
 cdef int fold_tree(RunPool pool, Folder* folder, const Run* tree) except -1 nogil:
-    cdef Run later[MAX_HEIGHT]
+    cdef Run later[MAX_HEIGHT]  # one for each level
     cdef Run child[2]
     cdef Run first = tree[0]
     cdef const Piece* piece

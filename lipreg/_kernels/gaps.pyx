@@ -1,16 +1,34 @@
 """Interpolation across gaps. `x` holds the positions, or is NULL for 0, 1, 2, ..."""
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
+from .bounds cimport clamp_fit, enforce, find_modes
 from .path cimport NO_MODE
-from .problem cimport Interval, at, flattest, shifted, step_at
+from .problem cimport (
+    Column,
+    Interval,
+    at,
+    bounds_at,
+    everything,
+    flattest,
+    parent_of,
+    reroot,
+    shifted,
+    step_at,
+)
 from .scalars cimport clamp, greater, lesser
+from .workspace cimport take_doubles
+
+
+cdef inline bint is_observed(const Problem* problem, int v) noexcept nogil:
+    return at(problem.weight, v) > 0
 
 
 cdef inline int next_observed(const Problem* problem, int v, int direction) noexcept nogil:
     """-1 or n if there is none."""
     v += direction
-    while 0 <= v < problem.n and at(problem.weight, v) == 0:
+    while 0 <= v < problem.n and not is_observed(problem, v):
         v += direction
     return v
 
@@ -41,51 +59,32 @@ cdef Interval total_step(const Problem* problem, int a, int b) noexcept nogil:
     return total
 
 
-cdef inline bint allows(Interval step, double start, double end) noexcept nogil:
-    cdef double slack = 2.0**-51 * greater(fabs(start), fabs(end))
-    return (
-        step.low - (slack if step.low else 0) <= end - start
-        and end - start <= step.high + (slack if step.high else 0)
-    )
-
-
-cdef int place_mode(
-    const Problem* problem, const double* x, int mode, bint movable, double* values
+cdef double value_at_mode(
+    const Problem* problem, const double* x, int mode, const double* values
 ) noexcept nogil:
-    """Move a mode out of its gap, or else give it the most natural value."""
+    """The most natural value for a mode in a gap, where the line has to bend."""
     cdef int a = next_observed(problem, mode, -1), b = next_observed(problem, mode, 1)
-    cdef Interval left, right
-    if a < 0 or b == problem.n:
-        if movable:
-            return b if a < 0 else a
-        if a < 0:
-            values[mode] = values[b] + flattest(total_step(problem, mode, b))
-        else:
-            values[mode] = values[a] + flattest(total_step(problem, a, mode))
-        return mode
-
-    left, right = total_step(problem, a, mode), total_step(problem, mode, b)
-    if movable and allows(shifted(left, right), values[b], values[a]):
-        return a
-    if movable and allows(shifted(left, right), values[a], values[b]):
-        return b
-    values[mode] = clamp(
+    if a < 0:
+        return values[b] + flattest(total_step(problem, mode, b))
+    if b == problem.n:
+        return values[a] + flattest(total_step(problem, a, mode))
+    cdef Interval left = total_step(problem, a, mode), right = total_step(problem, mode, b)
+    return clamp(
         between(x, values, a, b, mode),
         lesser(values[mode], greater(values[a] + left.low, values[b] + right.low)),
         greater(values[mode], lesser(values[a] + left.high, values[b] + right.high)),
     )
-    return mode
 
 
-cdef int fill_gaps(
-    const Problem* problem, const double* x, int mode, bint movable, double* values
+cdef void aim_on_path(
+    const Problem* problem, const double* x, int mode, double* values
 ) noexcept nogil:
     cdef int v, a = -1, b, n = problem.n
     cdef double sign = 1 if mode == NO_MODE else -1
-    if mode != NO_MODE and at(problem.weight, mode) == 0:
-        mode = place_mode(problem, x, mode, movable, values)
+    if mode != NO_MODE and not is_observed(problem, mode):
+        values[mode] = value_at_mode(problem, x, mode, values)
     for b in range(n):
-        if at(problem.weight, b) == 0 and b != mode:
+        if not is_observed(problem, b) and b != mode:
             continue
         for v in range(b - 1, a, -1):
             if a < 0:
@@ -95,4 +94,82 @@ cdef int fill_gaps(
         a = b
     for v in range(a + 1, n):
         values[v] = values[v - 1] + sign * flattest(step_at(problem, v - 1))
+
+
+cdef int pin_observed(
+    Workspace space, Problem* problem, const double* values, const char* only
+) except -1 nogil:
+    """Other vertices keep their value bounds; with `only`, just those that it marks."""
+    cdef double* floor = take_doubles(space, 2 * <size_t>problem.n)
+    cdef double* ceiling = floor + problem.n
+    cdef Interval bounds
+    cdef int v
+    for v in range(problem.n):
+        if is_observed(problem, v):
+            bounds = Interval(values[v], values[v])
+        else:
+            bounds = bounds_at(problem, v) if only == NULL or only[v] else everything()
+        floor[v], ceiling[v] = bounds.low, bounds.high
+    problem.floor, problem.ceiling = Column(floor, 1), Column(ceiling, 1)
+    return 0
+
+
+cdef int leave_gap(
+    Workspace space, const Problem* problem, int mode, const double* values
+) except -1 nogil:
+    """The first neighbour of the mode's gap that can be the mode of the same fit, or else it."""
+    cdef Problem pinned = problem[0]
+    cdef int v, top = mode, root = problem.n - 1
+    cdef char* in_gap = <char*>space.take(2 * <size_t>problem.n)
+    cdef char* feasible = in_gap + problem.n
+    while top < root and not is_observed(problem, parent_of(problem, top)):
+        top = parent_of(problem, top)
+    for v in range(root, -1, -1):
+        in_gap[v] = v == top or (
+            v < top and in_gap[parent_of(problem, v)] and not is_observed(problem, v)
+        )
+    pin_observed(space, &pinned, values, in_gap)
+    find_modes(space, &pinned, feasible)
+    space.taken -= 2
+    for v in range(top):
+        if feasible[v] and in_gap[parent_of(problem, v)] and not in_gap[v]:
+            return v
+    return parent_of(problem, top) if top < root and feasible[parent_of(problem, top)] else mode
+
+
+cdef bint keeps_constraints(const Problem* problem, const double* values) noexcept nogil:
+    """Whether the gaps do: order and value bounds exactly, and other step bounds to 3 ulps."""
+    cdef double rise, excess = 0, size = fabs(values[problem.n - 1])
+    cdef Interval step
+    cdef int v, parent
+    for v in range(problem.n):
+        if problem.bounded and not is_observed(problem, v):
+            if not at(problem.floor, v) <= values[v] <= at(problem.ceiling, v):
+                return False
+        if v < problem.n - 1:
+            parent, step = parent_of(problem, v), step_at(problem, v)
+            rise = values[parent] - values[v]
+            if (step.low >= 0) & (rise < 0) | (step.high <= 0) & (rise > 0):
+                return False
+            excess = greater(excess, greater(step.low - rise, rise - step.high))
+            size = greater(size, fabs(values[v]))
+    return excess <= 3 * DBL_EPSILON * size
+
+
+cdef int fill_gaps(
+    Workspace space, const Problem* problem, const double* x, int mode, bint movable,
+    double* values,
+) except -2 nogil:
+    cdef Problem directed = problem[0]
+    cdef int taken = space.taken
+    if mode != NO_MODE:
+        if movable and not is_observed(problem, mode):
+            mode = leave_gap(space, problem, mode, values)
+        reroot(&directed, mode, take_doubles(space, 2 * <size_t>problem.n))
+    aim_on_path(problem, x, mode, values)
+    if not keeps_constraints(&directed, values):
+        pin_observed(space, &directed, values, NULL)
+        clamp_fit(space, &directed, values)
+        enforce(space, &directed, values)
+    space.taken = taken
     return mode

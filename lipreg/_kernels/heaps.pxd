@@ -5,8 +5,9 @@
 # for each side. Messages are added by melding, and a breakpoint is sorted only when
 # the zero reaches it.
 #
-# That can be quadratic, and slopes are found by subtraction. So the attempt is given
-# up, and False returned, when it has crossed too many breakpoints or has lost digits.
+# That can be quadratic, so the attempt is given up, and False returned, when it has crossed
+# too many breakpoints. And slopes are found by subtraction, which can lose every digit, so the
+# zeros are a guess until the fit that they give has passed `is_optimal`.
 
 from .problem cimport Problem
 from .workspace cimport Workspace

@@ -3,19 +3,15 @@
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
-from .chain cimport is_endless
 from .message cimport MAX_MEMBERS
 from .problem cimport Interval, at, bounds_at, everything, flattest, overlap, shifted, step_at
-from .scalars cimport LEFT, RIGHT, greater, lesser, sign_of
-from .workspace cimport spend, take_doubles
+from .scalars cimport LEFT, RIGHT, lesser, sign_of
+from .workspace cimport FORCED, spend, take_doubles
 
 cdef enum:
     NONE = -1
     CROSSINGS = 12  # per vertex, beyond which the ACT is faster
-
-# A position's rounding error, times the steepest slope crossed, is an error in
-# height. Where the slope is this much less, it moves the zero by 1e-9 of the data.
-cdef double SLOPE_RATIO = 2.0**22
+    NEW_BENDS = 8   # that one vertex can make: one in each of five walks, and three more
 
 
 cdef struct Bend:
@@ -37,10 +33,10 @@ cdef struct Heaps:
 cdef struct Forge:
     Bend* bend
     double* jump     # by bend: the height of a vertical piece; NULL without value bounds
-    double lightest  # weight; used only with value bounds
+    double lightest  # positive weight; used only with value bounds
+    double longest   # step that can matter: a bound beyond it is left out, as if infinite
     int used
     long long crossed
-    bint trusted
 
 
 cdef inline int meld(Bend* bend, int a, int b) noexcept nogil:
@@ -96,7 +92,7 @@ cdef inline double walk(
     """Move the zero up by `height` or on to `target`; return the height gained."""
     cdef Bend* bend = forge.bend
     cdef double here = sign_of(side) * heaps.zero, there, rise, gained = 0
-    cdef double slope = heaps.slope, steepest = slope
+    cdef double slope = heaps.slope
     cdef int node
     target *= sign_of(side)
     while True:
@@ -118,7 +114,6 @@ cdef inline double walk(
                 break
             gained += forge.jump[node]
         slope += bend[node].change
-        steepest = greater(steepest, slope)
         heaps.root[side] = pop(bend, node)
         insert(bend, heaps, 1 - side, node, -there, -bend[node].change)
         forge.crossed += 1
@@ -128,10 +123,6 @@ cdef inline double walk(
     elif slope > 0:
         here += (height - gained) / slope
     heaps.zero, heaps.slope = sign_of(side) * here, slope
-    if forge.jump != NULL:  # an error can hide in a vertical piece, and show on any slope
-        slope = forge.lightest
-    if slope != 0 and steepest > SLOPE_RATIO * slope:
-        forge.trusted = False
     return gained
 
 
@@ -157,7 +148,7 @@ cdef inline void cross(Forge* forge, Heaps* heaps, Interval step) noexcept nogil
     cdef double shift
     for side in range(2):
         shift = step.high if side == RIGHT else -step.low
-        if is_endless(shift):
+        if shift > forge.longest:
             heaps.root[side] = NONE
         else:
             add_bend(forge, heaps, side, heaps.slope, 0)
@@ -181,16 +172,16 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
     cdef Heaps waiting[MAX_MEMBERS]
     cdef Heaps* heaps = NULL
     cdef int v, n = problem.n, top = -1
-    cdef long long counted = 0
+    cdef long long counted = 0, allowed = CROSSINGS * (16 if space.fast_paths & FORCED else 1)
     cdef double weight, y
-    cdef size_t room = min((4 if problem.bounded else 2) * <size_t>n + 8, INT_MAX)
-    cdef Forge forge = Forge(<Bend*>space.take(room * sizeof(Bend)), NULL, INFINITY, 0, 0, True)
+    cdef size_t room = min((4 if problem.bounded else 2) * <size_t>n + NEW_BENDS, INT_MAX)
+    cdef Forge forge = Forge(<Bend*>space.take(room * sizeof(Bend)), NULL, INFINITY, 0, 0, 0)
+    forge.longest = problem.hull.high - problem.hull.low + 2 * problem.forced * n
     if problem.bounded:
-        if problem.gaps:
-            return False
         forge.jump = take_doubles(space, room)
         for v in range(n):
-            forge.lightest = lesser(forge.lightest, at(problem.weight, v))
+            if at(problem.weight, v) > 0:
+                forge.lightest = lesser(forge.lightest, at(problem.weight, v))
     for v in range(n):
         weight, y = at(problem.weight, v), problem.y[v]
         if problem.size[v] == 1:
@@ -214,8 +205,8 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
                 heaps = &waiting[top]
         spend(space, 1 + forge.crossed - counted)
         counted = forge.crossed
-        if not forge.trusted or counted > CROSSINGS * <long long>v + n + 1000:
+        if counted > allowed * v + n + 1000:
             return False
-        if <size_t>forge.used + 6 > room:
+        if <size_t>forge.used + NEW_BENDS > room:
             return False
     return True

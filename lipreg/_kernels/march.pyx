@@ -9,7 +9,7 @@ from libc.string cimport memmove
 
 from .chain cimport is_endless, visible
 from .problem cimport at, bounds_at, flattest, overlap, shifted
-from .scalars cimport LEFT, RIGHT, sign_of
+from .scalars cimport LEFT, RIGHT, lesser, sign_of
 from .window cimport (
     MARGIN,
     TREE_ROOM,
@@ -22,7 +22,7 @@ from .window cimport (
     open_entry,
     widen,
 )
-from .workspace cimport spend
+from .workspace cimport FORCED, spend
 
 cdef extern from "skip.h" nogil:
     enum: CHUNK "LIPREG_CHUNK"
@@ -40,6 +40,7 @@ cdef enum:
     TIGHTEN_FROM = 256   # work per vertex from which a tight window pays
     TIGHT = 64           # the limit while the zero leaps
     TIGHT_STRIDES = 512  # before a loose window is tried again
+    REMEMBERED = 1536    # entries on each side that forgetting spares
     RENEWED = 4096       # the limit once weights have forced the shear to be applied
 
 
@@ -112,7 +113,7 @@ cdef inline double skip_chunks(
     cdef Climb climb = Climb(height, 0)
     cdef Py_ssize_t count = skip(
         gap.dx + source, gap.birth + source, offset, sign,
-        sign * (far_end(window, side) - source) + 1, shear, &climb,
+        sign * (far_end(window, side) - source), shear, &climb,
     )
     trail.width = climb.width
     gap.top[LEFT] += sign * count
@@ -138,6 +139,8 @@ cdef inline Trail walk(
     """Move the gap until the chain has risen, or run, by `amount`."""
     cdef Trail trail = Trail(0, 0, 0)
     cdef Py_ssize_t start = gap.top[1 - side]
+    # Whatever the rounding, it passes neither the ray nor the end of a tree that it has opened.
+    cdef Py_ssize_t farthest = far_end(window, side)
     cdef bint noting = gap.with_loss or not by_height
     cdef double dx, birth, size
     cdef short tag = 0
@@ -148,7 +151,7 @@ cdef inline Trail walk(
         size = dx * (shear - birth) if by_height else dx
         if gap.tagged:
             tag = gap.tag[gap.top[side]]
-        if size < amount:
+        if size < amount and gap.top[side] != farthest:
             amount -= size
             trail.width += dx
             if noting:
@@ -157,6 +160,7 @@ cdef inline Trail walk(
             push(gap, 1 - side, dx, birth, tag)
             gap.top[side] += sign_of(side)
         elif tag:
+            farthest = gap.top[side]
             put_down(gap, window)
             open_entry(pool, window, side)
             take_up(gap, window)
@@ -167,6 +171,8 @@ cdef inline Trail walk(
         window.lost |= window.forgot[side]
 
     size = amount / (shear - birth) if by_height else amount
+    if gap.tagged:
+        size = lesser(size, dx)
     gap.dx[gap.top[side]] = fabs(dx - size)
     push(gap, 1 - side, size, birth, 0)
     trail.width += size
@@ -199,7 +205,11 @@ cdef inline double confine(
 
 
 cdef inline bint blurs(double shear, double weight) noexcept nogil:
-    """Whether adding the weight to the shear would cost it more than 18 bits."""
+    """Whether adding the weight to the shear would cost it more than 18 bits.
+
+    If not, the sum is exact for a weight within 2**-35 of this one, and so is the fit for
+    data that are moved by that share of their residuals.
+    """
     return weight * 2.0**18 < shear and (shear + weight) - shear != weight
 
 
@@ -318,10 +328,12 @@ cdef int march(
     while count and not window.lost:
         if not tight and entries(window) + 2 * size > window.limit:
             if may_forget and not skipping and not route.problem.bounded:
-                forget(pool, window)
+                forget(pool, window, REMEMBERED)
             elif may_widen and window.room < window.full_room:
                 widen(pool.space, window)
                 window.limit = window.room - MARGIN
+        if may_forget and pool.space.fast_paths & FORCED and not route.problem.bounded:
+            forget(pool, window, 32)
         window.work = 0
         if plain and size > 1:
             crossed = plain_stride(pool, window, route, first, size, skipping)

@@ -2,7 +2,7 @@
 
 from libc.string cimport memcpy
 
-from .chain cimport CHAIN_LIMIT, Half, is_ray, open_fork, push, top, visible
+from .chain cimport CHAIN_LIMIT, Half, open_fork, push, top, visible
 from .folding cimport Folder, finish_fold, fold_run, fold_tree, pack_loose, start_fold
 from .runs cimport BLOCK, PIECE, Piece, Run, set_piece, shear_run, unpack
 from .scalars cimport LEFT, RIGHT, lesser
@@ -58,7 +58,7 @@ cdef inline void open_tree(RunPool pool, Source* source, int side) noexcept nogi
 
 
 cdef inline int add_pieces(RunPool pool, Sum* total, Source* a, Source* b) except -1 nogil:
-    """Until one source has no more laid out."""
+    """Until one source has no more laid out. Each new piece uses up an old one."""
     cdef Py_ssize_t i = a.next, j = b.next, k, first = 0
     cdef Piece* start = total.far.piece + total.far.loose
     cdef Piece* out = start
@@ -103,7 +103,8 @@ cdef inline int pass_tree(RunPool pool, Sum* total, Half* half, Source* other) e
 
 
 cdef inline bint is_spent(const Source* source) noexcept nogil:
-    return source.half.count == 0 or is_ray(top(source.half))
+    """Of a source with no pieces laid out: whether it is empty, or a bare ray."""
+    return source.half.count == 0 or top(source.half).height == PIECE
 
 
 cdef inline int add_half(RunPool pool, Half* half, Half* other, int side) except -1 nogil:

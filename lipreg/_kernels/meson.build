@@ -23,6 +23,7 @@ kernels = [
   # Trees
   'ordering',
   'heaps',
+  'optimality',
   'tree',
   'tree_modes',
   'subtree_bounds',

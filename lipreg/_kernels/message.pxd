@@ -11,14 +11,19 @@
 #
 # A caller may bet that values which cost more than `horizon` above the minimum will
 # never be chosen. The domain is then narrowed to the others, and most of a large
-# chain is dropped. Results are exact for as long as `pressed` stays False.
+# chain is dropped. That only adds value bounds, and a bound that holds back no zero changes
+# no minimum of a convex function. So results are exact for as long as `pressed` stays False,
+# however roughly the new ends were chosen. A zero within rounding of an end is either pressed,
+# or off by that rounding.
 
 from .chain cimport Chain
 from .problem cimport Interval, Problem
 from .runs cimport RunPool
 
 cdef enum:
-    MAX_MEMBERS = 36  # chains in a tree set: one for each halving of 2**31, and spares
+    # A light edge at least halves a subtree, so no vertex has more than 31 above it. Each
+    # stands for one chain in a tree set, or for one message that waits.
+    MAX_MEMBERS = 36
 
 
 cdef struct Minimum:

@@ -97,7 +97,7 @@ cdef int meet(RunPool pool, Message* message, Message* other) except -1 nogil:
     cdef double goal = party[1 - k].height
     while goal - lower.height > DOUBT * goal:
         walk(pool, lower, width[k] + doubt, goal)
-        if width[k] + doubt >= lesser(lower.room, 2 * gap):
+        if not width[k] + doubt < lesser(lower.room, 2 * gap):
             # A value bound bites, and a vertical piece makes up the difference.
             push_piece(pool, lower.message.chain, 1 - lower.side, 0, goal - lower.height)
             break

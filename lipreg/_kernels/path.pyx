@@ -8,7 +8,8 @@ from .descent cimport joint_minimum
 from .march cimport AGAINST, ALONG, step_into
 from .message cimport Message, cross_edge
 from .problem cimport Interval, flattest, follow
-from .window cimport cut_off, save_window
+from .window cimport cut_off
+from .workspace cimport FORGETTING
 
 
 cdef inline void retrace_as(
@@ -44,7 +45,10 @@ cdef void retrace(
 
 
 cdef inline double reach_of_meeting(Arm down, int meeting) noexcept nogil:
-    """The meeting vertex's value lies within this of either arm's zero."""
+    """The meeting vertex's value lies between the arms' zeros, so within this of either.
+
+    The 1% is far more than summing 2**30 positive widths can lose.
+    """
     cdef const double* zeros = down.route.zeros
     cdef double step = flattest(step_into(&down.route, meeting))
     return 1.01 * fabs(zeros[meeting + 1] + step - zeros[meeting])
@@ -55,8 +59,10 @@ cdef int march_to_meeting(Arm up, Arm down, bint threaded) except -1 nogil:
     cdef int side
     if down.count == 0:
         up.advance()
-        return not up.window.lost
+        return up.window == NULL or not up.window.lost
     advance_both(up, down, threaded)
+    if up.window == NULL:
+        return True
     if not (up.window.lost or down.window.lost):
         for side in range(2):
             cut_off(up.pool, up.window, side, reach_of_meeting(down, up.count - 1))
@@ -78,15 +84,16 @@ cdef int fit_path(
     down.route = Route(problem, -1, AGAINST if mode == NO_MODE else ALONG, values, NULL)
     up.count, down.count = meeting + 1, n - 1 - meeting
     up.legs = down.legs = 0
-    up.may_forget = down.may_forget = True
+    up.may_forget = down.may_forget = up.space.fast_paths & FORGETTING
     while not march_to_meeting(up, down, threaded and n >= LONG_PATH):
         up.may_forget = down.may_forget = False
+        up.space.fallbacks += 1
 
     cdef double value = values[meeting]
     if down.count:
         before.chain, after.chain = &chains[0], &chains[1]
-        save_window(up.pool, up.window, &before)
-        save_window(down.pool, down.window, &after)
+        up.save(&before)
+        down.save(&after)
         cross_edge(down.pool, &after, step_into(&down.route, meeting))
         value = joint_minimum(up.pool, &before, down.pool, &after, &distance).zero
     retrace(&up.route, &down.route, meeting, value, values)

@@ -7,7 +7,8 @@
 #
 # Unless the profile is wanted, legs are taken in the order of their lower bounds
 # until none can win. The first bound fits the two sides of a mode apart. The second
-# lets all the edges of a leg point either way.
+# lets all the edges of a leg point either way. Both are least losses, found as sums of
+# positive terms just as a mode's is, so they can only skip a mode that wins by a rounding error.
 
 from .arm cimport Arm
 from .problem cimport Problem

@@ -5,15 +5,15 @@ from libc.math cimport INFINITY
 from .arm cimport advance_both, leg_start
 from .chain cimport Chain
 from .descent cimport joint_minimum
-from .march cimport ALONG, EITHER, Route, march, step_into
+from .march cimport ALONG, EITHER, Route, step_into
 from .message cimport Message, Minimum, add_vertex, cross_edge, release_message
 from .path cimport LONG_PATH, retrace
-from .scalars cimport LEFT, RIGHT, greater
-from .window cimport cut_off, load_window, save_window
-from .workspace cimport take_doubles
+from .problem cimport require_mode
+from .scalars cimport greater
+from .workspace cimport PRUNING, take_doubles
 
 cdef enum:
-    MAX_LEGS = 192
+    MAX_LEGS = 192  # `search_path` makes no more
     SHORT_LEG = 512
 
 
@@ -22,6 +22,7 @@ cdef struct Search:
     const char* feasible  # by mode, or NULL if all are
     double* bound         # by mode: a lower bound on its loss
     double* profile       # or NULL
+    bint pruning
     int legs
     int mode              # the best so far, or -1
     Minimum least
@@ -29,7 +30,7 @@ cdef struct Search:
 
 
 cdef inline bint is_open(const Search* search, int v) noexcept nogil:
-    if search.profile != NULL:
+    if not search.pruning:
         return search.bound[v] < INFINITY
     return search.bound[v] < search.least.loss
 
@@ -76,13 +77,12 @@ cdef int relax(Arm up, Arm down, Search* search, int leg, double* bound) except 
     cdef Route route = Route(problem, 1, ALONG, up.route.losses, up.route.losses)  # both unread
     cdef double distance
     up.shelf.fetch(leg, &search.left)
-    load_window(up.window, &search.left)
-    march(up.pool, up.window, &route, first, 1, False)
+    up.load(&search.left)
+    up.take_in(&route, first, 1)
     route.sense = EITHER
-    march(up.pool, up.window, &route, first + 1, last - first, False)
-    save_window(up.pool, up.window, &search.left)
-    cut_off(up.pool, up.window, LEFT, 0)
-    cut_off(up.pool, up.window, RIGHT, 0)
+    up.take_in(&route, first + 1, last - first)
+    up.save(&search.left)
+    up.unload()
 
     down.shelf.fetch(search.legs - 1 - leg, &search.right)
     cross_edge(down.pool, &search.right, step_into(&down.route, last))
@@ -153,6 +153,7 @@ cdef int search_path(
     cdef Search search
     cdef int leg, n = problem.n
     search.problem, search.feasible, search.profile = problem, feasible, profile
+    search.pruning = profile == NULL and space.fast_paths & PRUNING
     search.legs = min(1 + n // SHORT_LEG, MAX_LEGS)
     search.mode, search.least.loss = -1, INFINITY
     search.left.chain, search.right.chain = &chains[0], &chains[1]
@@ -161,13 +162,15 @@ cdef int search_path(
     down.route = Route(problem, -1, ALONG, take_doubles(space, n), take_doubles(space, n))
     up.count = down.count = n
     up.legs = down.legs = search.legs
+    up.may_forget = down.may_forget = False
     advance_both(up, down, threaded and n >= LONG_PATH)
     bound_modes(&search, up.route.losses, down.route.losses)
 
-    if profile == NULL:
+    if search.pruning:
         prune_and_sweep(up, down, &search)
     else:
         for leg in range(search.legs):
             sweep(up, down, &search, leg, leg_start(n, search.legs, leg), n)
+    require_mode(search.mode)
     retrace(&up.route, &down.route, search.mode, search.least.zero, values)
     return search.mode

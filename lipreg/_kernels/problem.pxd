@@ -34,6 +34,9 @@ cdef struct Problem:
     bint gaps        # some weights are 0
     const int* up    # parent(v) - v, or NULL on a path
     const int* size
+    # Set by `scale`:
+    Interval hull    # of the data, and of the value bounds that can bite
+    double forced    # the longest step that an edge must take
 
 
 cdef inline double at(Column column, Py_ssize_t index) noexcept nogil:
@@ -77,6 +80,33 @@ cdef inline Interval overlap(Interval a, Interval b) noexcept nogil:
     """Never empty: feasibility is judged elsewhere, with room for rounding."""
     cdef double high = lesser(a.high, b.high)
     return Interval(lesser(greater(a.low, b.low), high), high)
+
+
+cdef inline void reroot(Problem* problem, int mode, double* room) noexcept nogil:
+    """Turn the edges between the root and the mode round. `room` takes 2 n new step bounds."""
+    cdef double* most = room + problem.n
+    cdef Interval step
+    cdef int v
+    for v in range(problem.n - 1):
+        step = step_at(problem, v)
+        if v == mode:
+            step, mode = turned(step), parent_of(problem, v)
+        room[v], most[v] = step.low, step.high
+    room[problem.n - 1] = most[problem.n - 1] = 0
+    problem.least, problem.most = Column(room, 1), Column(most, 1)
+
+
+cdef inline int require_mode(int mode) except -1 nogil:
+    """A search finds one if any loss is finite, as scaling sees to. It is used as an index."""
+    if mode < 0:
+        with gil:
+            raise RuntimeError("lipreg found no mode with a finite loss; please report this")
+    return 0
+
+
+cdef inline double tolerance_of(double extent) noexcept nogil:
+    """How far a fit may be off, given the range of it and the data. A ninth of the promise."""
+    return 2.0**-33 * extent
 
 
 cdef inline double follow(double zero, double above, Interval step) noexcept nogil:

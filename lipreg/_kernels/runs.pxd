@@ -20,7 +20,7 @@ from .workspace cimport Workspace
 cdef enum:
     PIECE = -1
     BLOCK = 16       # pieces in a full block
-    MAX_HEIGHT = 48  # of an AVL tree with 2**31 leaves, and some to spare
+    MAX_HEIGHT = 48  # a pool has under 2**31 forks, and an AVL tree of height 45 needs more
 
 
 cdef struct Piece:

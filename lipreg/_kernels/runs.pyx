@@ -98,7 +98,7 @@ cdef class RunPool:
 
     cdef void release(self, const Run* run) noexcept nogil:
         """Give up the run, and free what has no other owner."""
-        cdef const Run* pending[MAX_HEIGHT + 1]
+        cdef const Run* pending[MAX_HEIGHT + 1]  # one for each level, and one more at the lowest
         cdef int count = 1
         pending[0] = run
         while count:

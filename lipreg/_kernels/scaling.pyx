@@ -145,18 +145,19 @@ cdef int scale(
     if given.bounded:
         hull.high = greater(hull.high, column_extent(given.floor, n).high)
         hull.low = lesser(hull.low, column_extent(given.ceiling, n).low)
-    cdef double forced = steepest_forced(given)
-    cdef double spread = hull.high - hull.low + n * forced
+    cdef double forced = steepest_forced(given), spread = hull.high - hull.low
     units.centre = 0
     if hull.low > 2 * spread or hull.high < -2 * spread:
         units.centre = hull.low  # so near to all the data that subtracting it is exact
-    units.exponent = exponent_of(
-        greater(greater(fabs(hull.low - units.centre), fabs(hull.high - units.centre)), forced)
-    )
+    hull = Interval(hull.low - units.centre, hull.high - units.centre)
+    units.exponent = exponent_of(greater(greater(fabs(hull.low), fabs(hull.high)), forced))
     if -TAME < units.exponent < TAME:
         units.exponent = 0
-        if units.centre == 0:
-            return FINE
+    scaled.hull.low = times_two_to(hull.low, -units.exponent)
+    scaled.hull.high = times_two_to(hull.high, -units.exponent)
+    scaled.forced = times_two_to(forced, -units.exponent)
+    if units.exponent == 0 and units.centre == 0:
+        return FINE
 
     cdef Column y = Column(scaled.y, 1)
     rescale(space, &y, n, units.centre, units.exponent)

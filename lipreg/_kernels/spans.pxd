@@ -6,8 +6,10 @@
 #     height 0     one vertex: the image of the origin
 #     height > 0   a fork: nodes[node], whose children and outline are not yet mapped
 #
-# Nodes never change and the pool only grows. So a copy of a chain shares the pool,
-# and an edit that fails leaves the old root as it was.
+# Nodes never change. So a copy of a chain shares the pool, and an edit that fails leaves the
+# old root as it was. Each node counts its owners: its parents, the curves whose root it is,
+# and the edit that made it. An edit runs within `with pool:`, at whose end it gives up its
+# nodes, and those that it has not put into a new curve are free again.
 
 cimport cython
 
@@ -43,15 +45,21 @@ cdef struct Fork:
     Span left
     Span right
     Outline outline
+    Py_ssize_t owners
+    int next  # in the list of new nodes or that of free ones; or -1
 
 
 @cython.final
 cdef class SpanPool:
     cdef unsigned char[:, ::1] nodes  # one Fork a row; a memoryview cannot nest structs
-    cdef Py_ssize_t used
+    cdef Py_ssize_t used  # rows ever handed out
+    cdef int free, new    # the heads of the two lists
+    cdef int edits        # under way; other threads can start theirs while the pool grows
     cdef long long visits
 
     cdef int grow(self) except -1
+    cdef void share(self, const Span* span) noexcept nogil
+    cdef void release(self, int node) noexcept
     cdef void unfold(self, const Span* fork, Span* children) noexcept nogil
     cdef int pair(self, const Span* left, const Span* right, Span* out) except -1 nogil
     cdef Outline outline(self, const Span* span) noexcept nogil

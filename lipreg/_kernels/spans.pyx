@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.string cimport memcpy
 
+from .runs cimport MAX_HEIGHT
 from .scalars cimport greater
 
 import numpy as np
@@ -104,7 +105,41 @@ cdef inline Fork* fork_at(SpanPool pool, Py_ssize_t node) noexcept nogil:
 @cython.final
 cdef class SpanPool:
     def __cinit__(self, Py_ssize_t count):
-        self.nodes = np.empty((count + 1, sizeof(Fork)), np.uint8)
+        # The spare rows save the first edits from copying the pool.
+        self.nodes = np.empty((count + min(count, count // 16 + 256), sizeof(Fork)), np.uint8)
+        self.free = self.new = -1
+
+    def __enter__(self):
+        self.edits += 1
+
+    def __exit__(self, *exception):
+        cdef int node
+        self.edits -= 1
+        while self.edits == 0 and self.new >= 0:
+            node, self.new = self.new, fork_at(self, self.new).next
+            self.release(node)
+
+    cdef void share(self, const Span* span) noexcept nogil:
+        """Become one more owner of the span."""
+        if span.height:
+            fork_at(self, span.node).owners += 1
+
+    cdef void release(self, int node) noexcept:
+        """Give up a node, and free what has no other owner."""
+        cdef int pending[MAX_HEIGHT + 1]  # one for each level, and one more at the lowest
+        cdef int count = 1
+        cdef Fork* fork
+        pending[0] = node
+        while count:
+            count -= 1
+            fork = fork_at(self, pending[count])
+            fork.owners -= 1
+            if fork.owners == 0:
+                fork.next, self.free = self.free, pending[count]
+                pending[count] = fork.left.node
+                count += fork.left.height > 0
+                pending[count] = fork.right.node
+                count += fork.right.height > 0
 
     cdef int grow(self) except -1:
         cdef unsigned char[:, ::1] nodes
@@ -129,18 +164,26 @@ cdef class SpanPool:
 
     cdef int pair(self, const Span* left, const Span* right, Span* out) except -1 nogil:
         """Make a fork of two spans. `out` may be one of them."""
-        if self.used == self.nodes.shape[0]:
+        if self.free < 0 and self.used == self.nodes.shape[0]:
             with gil:
                 self.grow()
+        cdef int node = self.free
+        if node >= 0:
+            self.free = fork_at(self, node).next
+        else:
+            node = self.used
+            self.used += 1
         cdef Outline a = self.outline(left), b = self.outline(right)
-        cdef Fork* fork = fork_at(self, self.used)
+        cdef Fork* fork = fork_at(self, node)
         fork.left, fork.right = left[0], right[0]
         fork.outline = joined(&a, &b)
+        fork.owners, fork.next, self.new = 1, self.new, node
+        self.share(left)
+        self.share(right)
         out[0] = vertex_span(0, 0)
-        out.node = self.used
+        out.node = node
         out.height = max(fork.left.height, fork.right.height) + 1
         out.count = fork.left.count + fork.right.count
-        self.used += 1
         self.visits += 1
         return 0
 

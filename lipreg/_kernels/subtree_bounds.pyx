@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
-from .problem cimport Interval, at, first_below, follow, step_at
+from .problem cimport Interval, at, first_below, follow, step_at, tolerance_of
 from .scalars cimport lesser
 
 
@@ -32,6 +32,7 @@ cdef double bound_change(
     cdef Pressure* here
     cdef Pressure* parent = scratch + problem.size[top]
     cdef double weight, rise, change
+    cdef double extent = problem.hull.high - problem.hull.low + fabs(above)
     cdef Interval step
     parent[0] = Pressure(above, 0, 0, INFINITY)
     for v in range(top, first - 1, -1):
@@ -40,7 +41,7 @@ cdef double bound_change(
         weight = at(problem.weight, v)
         here.value = follow(alone.zero[v], parent.value, step_at(problem, v))
         here.force = weight * (here.value - problem.y[v])
-        here.doubt = weight * 2.0**-40 * (fabs(here.value) + fabs(problem.y[v]) + fabs(above))
+        here.doubt = weight * tolerance_of(extent + fabs(here.value - above))
         here.change = 0
     for v in range(first, top + 1):
         here = scratch + (v - first)

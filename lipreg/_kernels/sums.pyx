@@ -142,18 +142,19 @@ def combine(Curve f not None, Curve g not None, bint subtracting):
     x, y = g.vertices()
     cdef Merger merger = Merger(f, subtracting, greater(left, 0), greater(right, 0))
     cdef Py_ssize_t first = 0, last = 0
-    while first < x.shape[0]:
-        last = first
-        while last + 1 < x.shape[0] and x[last + 1] - x[first] <= SAME_X * fabs(x[first]):
-            last += 1
-        if first:
-            slope = (y[first] - y[first - 1]) / (x[first] - x[first - 1])
-        merger.add_line(Point(x[first], sign * y[first]), sign * slope, x[first])
-        merger.add_step(x[first], sign * y[first], sign * y[last])
-        first = last + 1
-    merger.add_line(Point(x[last], sign * y[last]), sign * g.right_slope, INFINITY)
-    merger.release(NULL)
-    return f.successor(&merger.pile, merger.left_slope, merger.right_slope)
+    with f.pool:
+        while first < x.shape[0]:
+            last = first
+            while last + 1 < x.shape[0] and x[last + 1] - x[first] <= SAME_X * fabs(x[first]):
+                last += 1
+            if first:
+                slope = (y[first] - y[first - 1]) / (x[first] - x[first - 1])
+            merger.add_line(Point(x[first], sign * y[first]), sign * slope, x[first])
+            merger.add_step(x[first], sign * y[first], sign * y[last])
+            first = last + 1
+        merger.add_line(Point(x[last], sign * y[last]), sign * g.right_slope, INFINITY)
+        merger.release(NULL)
+        return f.successor(&merger.pile, merger.left_slope, merger.right_slope)
 
 
 cdef double slope_before(Curve curve, int rank) noexcept:

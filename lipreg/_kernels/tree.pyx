@@ -4,7 +4,9 @@ from libc.math cimport INFINITY
 
 from .heaps cimport zeros_by_heaps
 from .message cimport MAX_MEMBERS, add_vertex, cross_edge, merge, start_message
+from .optimality cimport is_optimal
 from .problem cimport first_below, follow, step_at
+from .workspace cimport HEAPS
 
 
 cdef Chain* take_chains(Workspace space, int n) except NULL nogil:
@@ -44,15 +46,35 @@ cdef int gather(
     return 0
 
 
+cdef void back_substitute(const Problem* problem, double* values) noexcept nogil:
+    """Turn the zeros into the fit."""
+    cdef int v
+    for v in range(problem.n - 2, -1, -1):
+        values[v] = follow(values[v], values[v + problem.up[v]], step_at(problem, v))
+
+
+cdef int fit_by_heaps(Workspace space, const Problem* problem, double* values) except -1 nogil:
+    """Return whether it has worked."""
+    cdef int taken = space.taken
+    cdef bint finished = zeros_by_heaps(space, problem, values)
+    space.taken = taken
+    if finished:
+        back_substitute(problem, values)
+        if is_optimal(space, problem, values):
+            return True
+    space.fallbacks += 1
+    return False
+
+
 cdef int fit_tree(RunPool pool, const Problem* problem, double* values) except -1 nogil:
     cdef Message message
-    cdef Chain* chains
-    cdef int v, root = problem.n - 1, taken = pool.space.taken
-    if not zeros_by_heaps(pool.space, problem, values):
-        pool.clear()
-        pool.space.taken = taken
-        chains = take_chains(pool.space, problem.n)
-        gather(pool, problem, root, INFINITY, chains, Findings(values, NULL, NULL), None, &message)
-    for v in range(root - 1, -1, -1):
-        values[v] = follow(values[v], values[v + problem.up[v]], step_at(problem, v))
+    if pool.space.fast_paths & HEAPS and fit_by_heaps(pool.space, problem, values):
+        return 0
+    pool.clear()
+    gather(
+        pool, problem, problem.n - 1, INFINITY, take_chains(pool.space, problem.n),
+        Findings(values, NULL, NULL), None, &message,
+    )
+    pool.space.taken -= 1
+    back_substitute(problem, values)
     return 0

@@ -14,11 +14,11 @@ from .message cimport (
     release_message,
     start_message,
 )
-from .problem cimport at, first_below, step_at
+from .problem cimport at, first_below, require_mode, step_at
 from .scalars cimport greater
 from .subtree_bounds cimport bound_apart, bound_change
 from .tree cimport LARGE, fit_tree, gather, levels, take_chains
-from .workspace cimport take_doubles
+from .workspace cimport FORCED, HORIZON, PRUNING, take_doubles
 
 cdef enum:
     CHECKPOINTS = 32  # along one heavy path
@@ -121,7 +121,8 @@ cdef bint may_win(TreeSearch search, const HeavyPath* path, int v) noexcept nogi
 
 cdef int visit_light(TreeSearch search, HeavyPath* path, int v) except -1 nogil:
     """Pass a light subtree. If it must be searched, set up path[1] and return True."""
-    cdef bint enter = search.profile != NULL or may_win(search, path, v)
+    cdef bint pruning = search.profile == NULL and search.pool.space.fast_paths & PRUNING
+    cdef bint enter = not pruning or may_win(search, path, v)
     if enter:
         path[1].outside.chain = path.outside.chain + path.outside.count
         copy_message(search.pool, &path.outside, &path[1].outside)
@@ -200,16 +201,19 @@ cdef class TreeSearch:
         """Return the best mode. `scratch` has room for a fit."""
         cdef Chain chains[2]
         cdef int n = problem.n, depth = levels(n), taken = self.pool.space.taken
+        cdef bint forced = self.pool.space.fast_paths & FORCED
         self.horizon = INFINITY
-        if n >= BET_FROM and not problem.bounded:
+        if self.pool.space.fast_paths & HORIZON and (n >= BET_FROM or forced) and (
+            not problem.bounded
+        ):
             fit_tree(self.pool, problem, scratch)
-            self.horizon = likely_horizon(problem, scratch)
-            self.pool.space.taken = taken
+            self.horizon = likely_horizon(problem, scratch) / (8 if forced else 1)
 
         self.problem, self.feasible, self.profile = problem, feasible, profile
         self.found.parcel = <int*>self.pool.space.take(n * sizeof(int))
         self.found.zero, self.found.loss = scratch, take_doubles(self.pool.space, n)
         self.bound = take_doubles(self.pool.space, n)
+        # A light subtree has at most half of the vertices, and a set at depth d has d members.
         self.pressure = <Pressure*>self.pool.space.take((n // 2 + 1) * sizeof(Pressure))
         self.spare = take_chains(self.pool.space, n)
         self.members = <Chain*>self.pool.space.take(depth * (depth + 1) // 2 * sizeof(Chain))
@@ -217,6 +221,8 @@ cdef class TreeSearch:
         self.pool.expected = 4 * <Py_ssize_t>n + 5 * light_vertices(problem) // 2
         if not sweep(self):
             self.horizon = INFINITY
+            self.pool.space.fallbacks += 1
             sweep(self)
+        require_mode(self.mode)
         self.pool.space.taken = taken
         return self.mode

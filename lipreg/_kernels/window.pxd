@@ -18,7 +18,10 @@ from .scalars cimport RIGHT
 from .workspace cimport Workspace
 
 cdef enum:
-    MARGIN = 2 * (MAX_HEIGHT + BLOCK) + 32  # entries that one vertex can add, and a chunk
+    # A vertex makes two walks at most. Each opens one tree down to a block, which leaves an
+    # entry for each level and the block's pieces. The rest is for five new pieces, and for
+    # the chunk that `skip` writes ahead. A vertex starts with this many entries and trees free.
+    MARGIN = 2 * (MAX_HEIGHT + BLOCK) + 32
     TREE_ROOM = 512
 
 
@@ -50,7 +53,7 @@ cdef int save_window(RunPool pool, Window* window, Message* out) except -1 nogil
 cdef void apply_shear(Window* window) noexcept nogil
 cdef int make_room(RunPool pool, Window* window) except -1 nogil
 cdef void open_entry(RunPool pool, Window* window, int side) noexcept nogil
-cdef void forget(RunPool pool, Window* window) noexcept nogil
+cdef void forget(RunPool pool, Window* window, Py_ssize_t kept) noexcept nogil
 cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept nogil
 
 

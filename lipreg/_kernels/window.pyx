@@ -10,7 +10,6 @@ from .workspace cimport take_doubles
 
 cdef enum:
     FIRST_ROOM = 8192  # a window that is kept tight never needs more
-    REMEMBERED = 1536
 
 
 cdef int take_buffer(Workspace space, Window* window, Py_ssize_t room) except -1 nogil:
@@ -176,8 +175,9 @@ cdef int fold_window(RunPool pool, Window* window, Py_ssize_t kept, int tallest)
 cdef int make_room(RunPool pool, Window* window) except -1 nogil:
     """Halve the entries. Tall trees are slow to join, so first try without them."""
     cdef Py_ssize_t kept = window.limit // 16
-    fold_window(pool, window, kept, 3)
-    if entries(window) > window.limit // 2 or window.trees > TREE_ROOM // 2:
+    if window.trees < TREE_ROOM // 2 - 2:  # that can put a new tree beside each old one
+        fold_window(pool, window, kept, 3)
+    if entries(window) > window.limit // 2 or window.trees >= TREE_ROOM // 2 - 2:
         fold_window(pool, window, min(kept, TREE_ROOM // 16), MAX_HEIGHT)
     return 0
 
@@ -231,13 +231,15 @@ cdef void cut_off(RunPool pool, Window* window, int side, double reach) noexcept
         window.forgot[side] = False
 
 
-cdef void forget(RunPool pool, Window* window) noexcept nogil:
+cdef void forget(RunPool pool, Window* window, Py_ssize_t kept) noexcept nogil:
     """Bet that the zero will never go back to the far entries, and drop them.
 
-    That saves the cost of fresh memory. If it does go there, `lost` is set.
+    That saves the cost of fresh memory. A ray takes their place. A walk that stops before
+    it has read nothing that was dropped, and one that stops in it sets `lost`. That compares
+    indices, so rounding has no say.
     """
     cdef int side
     for side in range(2):
-        if depth(window, side) > REMEMBERED:
-            end_at(pool, window, side, window.top[side] + sign_of(side) * REMEMBERED)
+        if depth(window, side) > kept:
+            end_at(pool, window, side, window.top[side] + sign_of(side) * kept)
             window.forgot[side] = True

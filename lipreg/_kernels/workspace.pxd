@@ -9,12 +9,25 @@ cimport cython
 from libc.time cimport clock_t
 
 cdef enum:
-    SCRATCH_SLOTS = 32
+    SCRATCH_SLOTS = 32  # `take` checks
+
+
+cdef enum FastPath:
+    # Users get all but FORCED. Tests choose, to compare each with the paper's algorithms.
+    POOLING = 1
+    WINDOW = 2
+    FORGETTING = 4
+    HEAPS = 8
+    HORIZON = 16
+    PRUNING = 32
+    FORCED = 64  # use the others also where they cannot pay, and let them risk more
 
 
 @cython.final
 cdef class Workspace:
     cdef readonly long long visits  # vertices, pieces and nodes handled so far
+    cdef int fast_paths             # those that may be used
+    cdef long long fallbacks        # times that one gave up, and its work was done again
     cdef long long next_poll        # `visits` at which to look for Ctrl-C again
     cdef clock_t last_poll
     cdef object stop                # an Event that other threads set, or None

@@ -17,8 +17,8 @@ class Stopped(Exception):
 
 @cython.final
 cdef class Workspace:
-    def __cinit__(self, stop=None):
-        self.stop = stop
+    def __cinit__(self, stop=None, int fast_paths=0):
+        self.stop, self.fast_paths = stop, fast_paths
         self.arrays = {}
         self.next_poll = POLL_VISITS
 

@@ -1,0 +1,25 @@
+"""The private switch for the solvers' fast paths."""
+
+from functools import partial
+from unittest import mock
+
+from lipreg import _solve
+from lipreg._kernels.driver import FAST_PATHS, Driver
+
+#: With this, the fast paths that are allowed run also where they cannot pay, and take more risk.
+FORCED = FAST_PATHS["forced"]
+NAMES = [name for name in FAST_PATHS if name != "forced"]
+ALL = sum(FAST_PATHS[name] for name in NAMES)
+
+
+def only(name):
+    """One fast path, with the one that it stands on."""
+    return FAST_PATHS[name] | (FAST_PATHS["window"] if name == "forgetting" else 0)
+
+
+CHOICES = {"none": 0, "all forced": ALL | FORCED} | {name: only(name) | FORCED for name in NAMES}
+
+
+def allowing(fast_paths):
+    """A context in which calls use only these. With 0 they run the paper's algorithms."""
+    return mock.patch.object(_solve, "Driver", partial(Driver, fast_paths=fast_paths))

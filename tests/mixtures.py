@@ -1,0 +1,328 @@
+"""One seeded generator that mixes every option, and the judge of what comes back.
+
+Each feature is drawn independently of the others, so that rare pairs meet. A new option or
+fast path belongs here. ``test_mixtures.py`` runs a quick share of the seeds, and ``soak.py``
+runs as many as it has time for.
+"""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import cases
+import numpy as np
+from fast_paths import ALL, CHOICES, allowing
+from oracles import EPS, Problem, assert_optimal, shortfall, top_down
+
+import lipreg
+
+LARGEST = 100_000
+
+
+@dataclass
+class Mixture:
+    """A call, and the problem that it poses with the root as the mode."""
+
+    function: str
+    arguments: tuple
+    options: dict
+    problem: Problem
+    fast_paths: int  # the choice to compare with the usual one
+    story: str  # what was drawn
+
+    def fit(self, fast_paths=ALL, **options):
+        with allowing(fast_paths):
+            return getattr(lipreg, self.function)(*self.arguments, **self.options | options)
+
+
+class Dice:
+    def __init__(self, seed):
+        self.rng, self.story = np.random.default_rng(seed), []
+
+    def pick(self, feature, choices, usual=0.0):
+        """Call one of `choices`. The first is taken with the chance `usual`, at least."""
+        names = list(choices)
+        name = names[0 if self.rng.random() < usual else self.rng.integers(len(names))]
+        self.story.append(f"{feature}={name}")
+        return choices[name]()
+
+
+def draw_data(dice, n):
+    rng, t = dice.rng, np.arange(n) / n
+    noise = rng.normal(size=n)
+    y = dice.pick(
+        "data",
+        {
+            "noise": lambda: noise,
+            "integers": lambda: np.round(2 * noise),
+            "binary": lambda: (rng.random(n) < t) * 1.0,
+            "constant": lambda: np.ones(n),
+            "ramp": lambda: 30 * t + noise * rng.choice([0, 1 / n, 1]),
+            "walk": lambda: np.cumsum(noise),
+            "waves": lambda: np.sin(rng.choice([3, 20]) * t) + 0.3 * noise,
+            "collapse": lambda: (t - (t > rng.random()) / 3) * n / 2 + noise,
+            "zigzag": lambda: (1 - 2 * (np.arange(n) % 2)) * t**2 * n,
+            "leaps": lambda: np.diff(noise * t**2 * n, prepend=0),
+            "cauchy": lambda: rng.standard_cauchy(n),
+        },
+        usual=0.2,
+    )
+    hit = dice.pick(
+        "outliers",
+        {"none": lambda: [], "one": lambda: rng.integers(n), "1%": lambda: rng.random(n) < 0.01},
+        usual=0.6,
+    )
+    y[hit] = rng.choice([-9999, 9999])
+    return y
+
+
+def draw_weights(dice, n):
+    rng = dice.rng
+    return dice.pick(
+        "weights",
+        {
+            "none": lambda: np.ones(n),
+            "scalar": lambda: np.full(n, 10 ** rng.uniform(-6, 6)),
+            "mild": lambda: rng.uniform(0.5, 2, n),
+            "counts": lambda: rng.integers(1, 9, n) * 1.0,
+            "decades": lambda: 10 ** rng.uniform(-6, 6, n),
+            "levels": lambda: rng.choice([1, 5e5, 5e11], n) * rng.uniform(1, 2, n),
+            "few heavy": lambda: np.where(rng.random(n) < 2 / n + 0.01 * rng.random(), 1e12, 1),
+            "ramp": lambda: np.logspace(0, 12, n)[:: rng.choice([-1, 1])],
+        },
+        usual=0.35,
+    )
+
+
+def draw_gaps(dice, n):
+    rng, t = dice.rng, np.arange(n) / n
+    missing = dice.pick(
+        "gaps",
+        {
+            "none": lambda: t < 0,
+            "one": lambda: np.arange(n) == rng.integers(n),
+            "scattered": lambda: rng.random(n) < rng.choice([0.05, 0.5, 0.95]),
+            "run": lambda: abs(t - rng.random()) < rng.choice([0.05, 0.4]),
+            "all but the ends": lambda: (t > 0) & (t < t[-1]),
+        },
+        usual=0.5,
+    )
+    missing[rng.integers(n)] &= not missing.all()
+    return missing
+
+
+def draw_lengths(dice, n):
+    """None if the call is to have none."""
+    rng = dice.rng
+    return dice.pick(
+        "lengths",
+        {
+            "none": lambda: None,
+            "uneven": lambda: rng.exponential(size=n) + 1e-3,
+            "ties": lambda: rng.choice([0, 0, 1, 2.5], n),
+            "one huge": lambda: np.where(np.arange(n) == rng.integers(n), rng.choice([n, 1e9]), 1),
+            "decades": lambda: 10 ** rng.uniform(-3, 3, n),
+        },
+        usual=0.4,
+    )
+
+
+def draw_slopes(dice, n, per_edge):
+    """Return the least and the greatest."""
+    rng = dice.rng
+    size = dice.pick(
+        "slope",
+        {
+            "usual": lambda: rng.choice([1 / n, 10 / n, 0.01, 0.1, 1]),
+            "tiny": lambda: 10 ** rng.uniform(-12, -3),
+            "loose": lambda: 10 ** rng.uniform(0, 25),
+            "huge": lambda: 10 ** rng.uniform(25, 300),
+        },
+        usual=0.5,
+    )
+    small = min(size, 1 / n) * rng.random()
+    forms = {
+        "greatest": lambda: (0.0, size),
+        "order": lambda: (0.0, np.inf),
+        "least": lambda: (small, np.inf),
+        "both": lambda: (small, size),
+        "narrow": lambda: (size / 2, size),
+        "rigid": lambda: (size, size),
+        "either way": lambda: (-size, size),
+        "negative": lambda: (-size, -small),
+        "no least": lambda: (-np.inf, size),
+    }
+    if not per_edge or rng.random() < 0.75:
+        return dice.pick("bounds", forms, usual=0.3)
+    kinds = np.array([dice.pick("per edge", forms) for _ in range(rng.integers(1, 4))])
+    least, most = kinds[rng.integers(len(kinds), size=n)].T
+    factor = rng.uniform(0.1, 1, n) if rng.random() < 0.5 else 1
+    return least * factor, most * factor
+
+
+def flattest_fit(problem):
+    values, steps = [0.0] * len(problem.y), np.clip(0, problem.least, problem.most).tolist()
+    parent = problem.parent.tolist()
+    for v in top_down(problem.parent)[1:]:
+        values[v] = values[parent[v]] - steps[v]
+    return np.array(values)
+
+
+def draw_value_bounds(dice, problem):
+    """Most can be met, and most bite."""
+    rng, y, n = dice.rng, problem.y, len(problem.y)
+    low, middle, high = np.quantile(y, [0.3, 0.5, 0.8])
+
+    def around_a_fit(margin):
+        witness = middle + flattest_fit(problem)
+        some = rng.random((2, n)) < rng.choice([2 / n, 0.05, 1])
+        some[1] = some[1 if margin else 0]
+        return np.where(some, [witness - margin, witness + margin], [[-np.inf], [np.inf]])
+
+    return dice.pick(
+        "values",
+        {
+            "none": lambda: (-np.inf, np.inf),
+            "floor": lambda: (high, np.inf),
+            "ceiling": lambda: (-np.inf, low),
+            "box": lambda: (middle, high + np.ptp(flattest_fit(problem)) * rng.choice([0, 1, 1])),
+            "far": lambda: (-1e300, 1e300),
+            "carve": lambda: (-np.inf, y),
+            "fill": lambda: (y, np.inf),
+            "pins": lambda: around_a_fit(0),
+            "band": lambda: around_a_fit(high - low),
+        },
+        usual=0.35,
+    )
+
+
+def draw(seed, largest=LARGEST):
+    dice = Dice(seed)
+    rng = dice.rng
+    on_path, unimodal = rng.random(2) < [0.45, 0.4]
+    n = int(4 * (largest / 4) ** rng.random())
+    shape = "path" if on_path else rng.choice(cases.SHAPES)
+    dice.story.append(f"n={n} shape={shape}")
+    parent = cases.tree(shape, n, rng)
+    place = np.argsort(top_down(parent)[::-1])  # so that patterns run towards the root
+    y, weights = draw_data(dice, n)[place], draw_weights(dice, n)[place]
+    missing, lengths = draw_gaps(dice, n)[place], draw_lengths(dice, n)
+
+    options, arguments = {}, [] if on_path else [lipreg.Forest(parent, lengths)]
+    if on_path and lengths is not None:
+        options["x"] = np.append(0, np.cumsum(lengths[:-1]))
+        lengths = np.append(np.diff(options["x"]), 1)
+    lengths = np.ones(n) if lengths is None else lengths
+    scale, offset = dice.pick(
+        "units",
+        {
+            "plain": lambda: (1, 0),
+            "offset": lambda: (1, rng.choice([-1e3, 1e5, 1e9])),
+            "scaled": lambda: (10 ** rng.uniform(-30, 30), rng.choice([0, 1e6])),
+            "extreme": lambda: (rng.choice([1e-200, 1e280]), 0),
+        },
+        usual=0.5,
+    )
+    y = (y + offset) * scale
+    with np.errstate(over="ignore", invalid="ignore"):
+        low, high = np.multiply(draw_slopes(dice, n, not on_path or lengths.all()), scale)
+        steepest = 1e299 / max(lengths.sum(), 1)  # so that float64 can hold the fit
+        low, high = np.minimum(low, steepest), np.maximum(high, -steepest)
+        least, most = (np.where(lengths > 0, slope * lengths, 0) for slope in (low, high))
+    for name, slope in ("min_slope", low), ("max_slope", high):
+        options[name] = slope[:-1] if on_path and slope.ndim else slope
+    problem = Problem(y, parent, least, most, np.where(missing, 0, weights))
+    if rng.random() < 0.3:
+        problem = problem.falling()
+        options |= {"valley": True} if unimodal else {"increasing": False}
+
+    floor, ceiling = options["y_min"], options["y_max"] = draw_value_bounds(dice, problem)
+    problem = replace(problem, floor=floor, ceiling=ceiling)
+    if rng.random() < 0.5:
+        weights = problem.weights
+    else:
+        y, options["nan_policy"] = np.where(missing, np.nan, y), "omit"
+    options["weights"] = weights if np.ptp(weights) else weights[0]
+    options["workers"] = rng.choice([1, 2])
+
+    function = ("" if on_path else "tree_") + ("unimodal" if unimodal else "isotonic")
+    fast_paths = dice.pick("fast paths", {k: lambda v=v: v for k, v in CHOICES.items()})
+    story = " ".join([f"seed {seed}: {function}", *dice.story])
+    return Mixture(function, (y, *arguments), options, problem, fast_paths, story)
+
+
+def spread(problem, values):
+    """The range and the magnitude of the data and a fit."""
+    both = np.append(problem.y[problem.weights > 0], values)
+    return np.ptp(both), np.abs(both).max()
+
+
+def loss_interval(problem, values):
+    """The loss, less and plus what rounding may do to it. Decimals cannot overflow."""
+    extent, size = spread(problem, values)
+    unit, seen = extent or size or 1, problem.weights > 0
+    shift = 1e-13 + (4 + len(values) ** 0.5) * EPS * size / unit
+    weights, residuals = problem.weights[seen], np.abs(values - problem.y)[seen] / unit
+    loss = weights @ residuals**2
+    error = 1e-10 * loss + weights @ (shift * (2 * residuals + shift))
+    return [Decimal(loss + sign * error) * Decimal(unit) ** 2 for sign in (-1, 1)]
+
+
+def assert_loss(problem, values, loss, message):
+    low, high = map(float, loss_interval(problem, values))
+    assert low - 1e-300 <= loss <= high + 1e-300, message
+
+
+def attempt(mixture, problem, fast_paths, **options):
+    """Return a fit that is optimal, or None if `problem` is rightly found infeasible."""
+    try:
+        fit = mixture.fit(fast_paths, **options)
+    except lipreg.InfeasibleError:
+        assert shortfall(problem) > 0, "a feasible problem was refused"
+        return None
+    if fit.mode is not None:
+        problem = mixture.problem.with_mode(np.asarray(fit.mode).item())
+    assert_optimal(problem, fit.values)
+    assert_loss(problem, fit.values, fit.loss, "the loss is not that of the values")
+
+    bounds = [problem.floor.max(), problem.ceiling.min()]
+    size = spread(problem, [0, max(bounds[0], 0), min(bounds[1], 0)])[1]
+    forced = np.abs(np.clip(0, problem.least, problem.most))[problem.parent >= 0].sum()
+    assert np.abs(fit.values).max() <= 2 * (size + forced), "a gap has a stray value"
+    return fit
+
+
+def judge_values(mixture):
+    problem = mixture.problem
+    usual, other = (attempt(mixture, problem, choice) for choice in (ALL, mixture.fast_paths))
+    assert (usual is None) == (other is None)
+    if usual is not None:
+        extent, size = spread(problem, usual.values)
+        difference = np.abs(usual.values - other.values)[problem.weights > 0].max()
+        assert difference <= 1e-9 * extent + 16 * EPS * size, "the fast paths disagree"
+
+
+def judge_modes(mixture, rng):
+    problem, n = mixture.problem, len(mixture.problem.y)
+    full = attempt(mixture, problem, rng.choice([ALL, mixture.fast_paths]), profile=True)
+    searches = [attempt(mixture, problem, choice) for choice in (ALL, mixture.fast_paths)]
+    assert all((fit is None) == (full is None) for fit in searches)
+    profile, found = (np.full(n, np.inf), []) if full is None else (full.profile, [full, *searches])
+    for fit in found:
+        assert_loss(problem, fit.values, profile.min(), "the profile has a better mode")
+    best = max((loss_interval(problem, fit.values)[0] for fit in found), default=np.inf)
+
+    for mode in [*rng.integers(n, size=3), rng.choice(np.argsort(profile)[:9])]:
+        fit = attempt(mixture, problem.with_mode(mode), mixture.fast_paths, mode=mode)
+        if fit is None:
+            assert profile[mode] == np.inf, f"the profile has a loss for the infeasible {mode}"
+        else:
+            assert_loss(problem, fit.values, profile[mode], f"the profile is wrong at {mode}")
+            assert best <= loss_interval(problem, fit.values)[1], f"{mode} is a better mode"
+
+
+def judge(mixture):
+    """Raise AssertionError unless all that the mixture's function returns is right."""
+    if mixture.function.endswith("unimodal"):
+        judge_modes(mixture, np.random.default_rng(len(mixture.problem.y)))
+    else:
+        judge_values(mixture)

@@ -1,0 +1,94 @@
+"""Each fast path against the paper's algorithm, and the inputs on which it must give up."""
+
+import cases
+import numpy as np
+import pytest
+from fast_paths import ALL, FORCED, NAMES, allowing, only
+from numpy.testing import assert_allclose, assert_array_equal
+from oracles import Problem, assert_optimal
+
+import lipreg
+
+N = 3000
+NOISE = np.random.default_rng(0).normal(size=N)
+DEEP = cases.tree("deep", N, np.random.default_rng(0))
+COLLAPSE = NOISE + np.arange(N) / 2 - 900 * (np.arange(N) > 2500)
+#: A call that takes the fast path, and whether that has to give up.
+CALLS = [
+    ("pooling", lambda: lipreg.isotonic(NOISE), False),
+    ("pooling", lambda: lipreg.unimodal(NOISE), False),
+    ("window", lambda: lipreg.isotonic(NOISE, max_slope=0.01, y_min=0), False),
+    ("window", lambda: lipreg.unimodal(NOISE, max_slope=0.01, profile=True), False),
+    ("forgetting", lambda: lipreg.isotonic(COLLAPSE, max_slope=1), True),
+    ("heaps", lambda: lipreg.tree_isotonic(NOISE, DEEP, max_slope=0.1), False),
+    ("horizon", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=1e-3), False),
+    ("horizon", lambda: lipreg.tree_unimodal(COLLAPSE, DEEP, max_slope=100), True),
+    ("pruning", lambda: lipreg.unimodal(NOISE, max_slope=0.01), False),
+    ("pruning", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=0.1), False),
+]
+
+
+@pytest.mark.parametrize(("name", "call", "gives_up"), CALLS)
+def test_a_fast_path_is_taken_and_changes_no_result(name, call, gives_up):
+    with allowing(0):
+        plain = call()
+    with allowing(only(name) | FORCED * gives_up):
+        fast = call()
+    assert (plain._fallbacks, fast._fallbacks) == (0, gives_up)
+    assert fast._visits != plain._visits
+    assert fast.loss == pytest.approx(plain.loss, rel=1e-12)
+    assert_allclose(fast.values, plain.values, rtol=0, atol=1e-10)
+
+
+def test_every_fast_path_has_such_a_call():
+    assert {name for name, _, _ in CALLS} == set(NAMES)
+
+
+def test_users_get_all_fast_paths():
+    for _, call, _ in CALLS:
+        with allowing(ALL):
+            chosen = call()
+        assert call()._visits == chosen._visits
+
+
+@pytest.mark.parametrize("shape", cases.SHAPES)
+@pytest.mark.parametrize("max_slope", [0.1, 1e9, 1e20, np.inf])
+def test_the_heaps_solve_ordinary_data(shape, max_slope):
+    rng = np.random.default_rng(0)
+    parent = cases.tree(shape, N, rng)
+    gaps, mild = rng.random(N) > 0.2, rng.uniform(0.5, 2, N)
+    for weights, floor in (1, -np.inf), (mild, -np.inf), (gaps, -np.inf), (gaps * mild, 0):
+        problem = Problem(NOISE, parent, 0, max_slope, weights, floor)
+        fit = lipreg.tree_isotonic(NOISE, parent, **problem.tree_options())
+        assert_optimal(problem, fit.values)
+        assert fit._fallbacks == 0
+
+
+@pytest.mark.parametrize(
+    ("y", "max_slope", "expected"),
+    [
+        ([-0.7, 1.0, -0.9, -2.1], 1e20, [0.15, 0.15, -0.9, -2.1]),
+        ([0.3, 0.6, 0.5, -1.7], 1e15, [1.4 / 3] * 3 + [-1.7]),
+        ([0.3, 1.9, -0.3, -1.8], 1e9, [1.1, 1.1, -0.3, -1.8]),
+    ],
+)
+def test_rounding_does_not_carry_the_zero_across_a_wide_flat_piece(y, max_slope, expected):
+    fit = lipreg.tree_isotonic(y, [-1, 0, 0, 0], max_slope=max_slope)
+    assert_allclose(fit.values, expected, rtol=0, atol=1e-14)
+
+
+def test_the_check_refuses_a_fit_that_has_lost_digits():
+    # Slopes on three levels cancel in the heaps, in walks that each look harmless.
+    y = np.array([0.7647, 0.0281, -0.9919, -1.4472, -0.6805, -0.459])
+    weights = np.array([0.594, 501440.145, 0.649, 483793345646.89, 0.792, 320658723326.383])
+    fit = lipreg.tree_isotonic(y, [-1, 0, 0, 0, 3, 0], weights=weights)
+    assert fit._fallbacks == 1
+    y[3:5] = np.average(y[3:5], weights=weights[3:5])
+    assert_allclose(fit.values, y, rtol=0, atol=1e-14)
+
+
+def test_fallbacks_are_counted_over_threads():
+    y, weights = np.resize(NOISE, (8, N)), np.resize([1, 1e6, 1e12], N) * (2 + np.sin(NOISE))
+    alone, shared = (lipreg.tree_isotonic(y, DEEP, weights=weights, workers=k) for k in (1, 2))
+    assert alone._fallbacks == shared._fallbacks == 8
+    assert_array_equal(alone.values, shared.values)

@@ -1,0 +1,38 @@
+"""A quick share of the mixtures. ``.ci/run soak`` runs more."""
+
+import mixtures
+import numpy as np
+import pytest
+from test_exact import SEEDS
+
+import lipreg
+
+
+@pytest.mark.parametrize("batch", SEEDS)
+@pytest.mark.parametrize(("largest", "count"), [(500, 200), (10_000, 40), (mixtures.LARGEST, 5)])
+def test_mixed_options(largest, count, batch):
+    first = largest * 10**4 + batch * count
+    for seed in range(first, first + count):
+        mixture = mixtures.draw(seed, largest)
+        print(mixture.story)  # shown on a failure
+        mixtures.judge(mixture)
+
+
+@pytest.mark.parametrize("function", ["isotonic", "unimodal", "tree_isotonic", "tree_unimodal"])
+def test_the_judge_sees_a_wrong_answer(function, monkeypatch):
+    right = getattr(lipreg, function)
+
+    def wrong(y, *tree, **options):
+        if "unimodal" in function:
+            return right(y, *tree, **{"mode": 0} | options)
+        return right(y + 1e-6 * np.nanmax(np.abs(y)), *tree, **options)
+
+    monkeypatch.setattr(lipreg, function, wrong)
+    drawn = [m for seed in range(100) if (m := mixtures.draw(seed, 50)).function == function]
+    caught = 0
+    for mixture in drawn:
+        try:
+            mixtures.judge(mixture)
+        except AssertionError:
+            caught += 1
+    assert caught > len(drawn) / 2
