@@ -17,7 +17,7 @@ def code_lines(path):
     return {k for k, line in lines if line.strip() and not line.lstrip().startswith('"""')}
 
 
-sources = {path.name: code_lines(path) for path in Path("lipreg/_kernels").glob("*.p[xy][dx]")}
+sources = {path.name: code_lines(path) for path in Path("lipreg/_kernels").rglob("*.p[xy][dx]")}
 counts = defaultdict(Counter)
 for notes in Path(sys.argv[1]).rglob("*.pyx.c.gcno"):
     gcov = subprocess.run(["gcov", "--json-format", "--stdout", notes], capture_output=True)

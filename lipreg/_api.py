@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from ._arguments import as_flag, thread_count
 from ._fit import Fit
 from ._forest import Forest
-from ._graphs import path_through, trees_of
 from ._problem import normalise, read_data
 from ._solve import solve
+from ._topology import path_through, trees_of
 
 NanPolicy = Literal["raise", "omit"]
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Fit])
@@ -118,10 +118,12 @@ def isotonic(
     array([1., 2.])
     """
     data = read_data(y, axis)
-    graph = path_through(x, data.n)
+    topology = path_through(x, data.n)
     falling = not as_flag("increasing", increasing)
-    batch = normalise(data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy)
-    return solve(data, graph, batch, thread_count(workers))
+    batch = normalise(
+        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
+    )
+    return solve(data, topology, batch, thread_count(workers))
 
 
 @_documented
@@ -172,12 +174,12 @@ def unimodal(
     array([38. , 29. , 17.2, 29. , 38. ])
     """
     data = read_data(y, axis)
-    graph = path_through(x, data.n)
+    topology = path_through(x, data.n)
     falling = as_flag("valley", valley)
     batch = normalise(
-        data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
+        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
     )
-    return solve(data, graph, batch, thread_count(workers), True, as_flag("profile", profile))
+    return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))
 
 
 @_documented
@@ -227,10 +229,12 @@ def tree_isotonic(
     Fit(values=[9, 6, 5, 1], loss=2)
     """
     data = read_data(y, axis)
-    graph = trees_of(tree, data.n)
+    topology = trees_of(tree, data.n)
     falling = not as_flag("increasing", increasing)
-    batch = normalise(data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy)
-    return solve(data, graph, batch, thread_count(workers))
+    batch = normalise(
+        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
+    )
+    return solve(data, topology, batch, thread_count(workers))
 
 
 @_documented
@@ -278,9 +282,9 @@ def tree_unimodal(
     Fit(values=[4, 1, 7, 1], loss=8, mode=[2])
     """
     data = read_data(y, axis)
-    graph = trees_of(tree, data.n)
+    topology = trees_of(tree, data.n)
     falling = as_flag("valley", valley)
     batch = normalise(
-        data, graph, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
+        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
     )
-    return solve(data, graph, batch, thread_count(workers), True, as_flag("profile", profile))
+    return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))

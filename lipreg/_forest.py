@@ -16,7 +16,7 @@ from ._arguments import (
     check_size,
     require,
 )
-from ._kernels.ordering import orient, post_order
+from ._kernels.tree.ordering import orient, post_order
 from ._state import Immutable, State, read_only, reading, stamped
 
 

@@ -21,7 +21,7 @@ from ._arguments import (
 )
 from ._errors import InfeasibleError
 from ._forest import Layout
-from ._graphs import Graph
+from ._topology import Topology
 
 #: A number, one row that all problems share, or a row for each; in the solvers' order.
 Table = float | Floats
@@ -89,7 +89,7 @@ def read_data(y: ArrayLike, axis: int) -> Data:
 
 def normalise(
     data: Data,
-    graph: Graph,
+    topology: Topology,
     falling: bool,
     max_slope: ArrayLike,
     min_slope: ArrayLike,
@@ -105,34 +105,36 @@ def normalise(
         low: Table = min_slope
         high: Table = max_slope
     else:
-        low, high = _slope_bounds(min_slope, max_slope, graph)
-    least, most = graph.steps(low), graph.steps(high)
+        low, high = _slope_bounds(min_slope, max_slope, topology)
+    least, most = topology.steps(low), topology.steps(high)
     if not (type(least) is type(most) is float and least < math.inf and most > -math.inf):
-        least, most = _step_tables(graph, least, most)
+        least, most = _step_tables(topology, least, most)
     if falling:
         least, most = -most, -least
     floor: Table = -math.inf
     ceiling: Table = math.inf
     if y_min is not None or y_max is not None:
-        floor, ceiling = _value_bounds(data, graph, y_min, y_max)
+        floor, ceiling = _value_bounds(data, topology, y_min, y_max)
     return Batch(
-        data.to_rows(data.y, graph.order),
-        1.0 if weights is None else _weights(data, graph, weights),
+        data.to_rows(data.y, topology.order),
+        1.0 if weights is None else _weights(data, topology, weights),
         least,
         most,
         floor,
         ceiling,
-        graph.layout,
-        graph.x,
+        topology.layout,
+        topology.x,
         nan_policy == "omit",
         type(low) is type(high) is float,
-        None if mode is None else _modes(data, graph, mode),
+        None if mode is None else _modes(data, topology, mode),
     )
 
 
-def _slope_bounds(min_slope: ArrayLike, max_slope: ArrayLike, graph: Graph) -> tuple[Table, Table]:
-    low = _slopes("min_slope", min_slope, graph, -math.inf)
-    high = _slopes("max_slope", max_slope, graph, math.inf)
+def _slope_bounds(
+    min_slope: ArrayLike, max_slope: ArrayLike, topology: Topology
+) -> tuple[Table, Table]:
+    low = _slopes("min_slope", min_slope, topology, -math.inf)
+    high = _slopes("max_slope", max_slope, topology, math.inf)
     if isinstance(low, float) and not isinstance(high, float):
         require("max_slope", high, low <= high, "must not be below min_slope")
     else:
@@ -140,22 +142,22 @@ def _slope_bounds(min_slope: ArrayLike, max_slope: ArrayLike, graph: Graph) -> t
     return low, high
 
 
-def _slopes(name: str, given: ArrayLike, graph: Graph, unbounded: float) -> Table:
+def _slopes(name: str, given: ArrayLike, topology: Topology, unbounded: float) -> Table:
     slopes: Table
     if isinstance(given, float) or (isinstance(given, int) and abs(given) < 2**63):
         slopes = float(given)
     else:
         array = as_floats(name, given)
-        slopes = graph.slopes(name, array, unbounded) if array.ndim else float(array)
+        slopes = topology.slopes(name, array, unbounded) if array.ndim else float(array)
     require(name, slopes, slopes == slopes, "must not be NaN", advice=_NO_BOUND[unbounded])
     return slopes
 
 
-def _step_tables(graph: Graph, least: Table, most: Table) -> tuple[Table, Table]:
+def _step_tables(topology: Topology, least: Table, most: Table) -> tuple[Table, Table]:
     endless = np.equal(least, math.inf) | np.equal(most, -math.inf)
-    if endless.any() and (graph.order is None or len(graph.order)):
+    if endless.any() and (topology.order is None or len(topology.order)):
         position = int(endless.argmax())
-        vertex = position if graph.order is None else graph.order[position]
+        vertex = position if topology.order is None else topology.order[position]
         raise InfeasibleError(
             f"min_slope and max_slope force an infinite step on the edge from vertex {vertex}"
         )
@@ -176,20 +178,20 @@ def _by_vertex(name: str, given: ArrayLike, data: Data) -> Floats:
     return as_floats(name, array)
 
 
-def _table(array: Floats, data: Data, graph: Graph) -> Table:
-    return data.to_rows(array, graph.order) if array.ndim else float(array)
+def _table(array: Floats, data: Data, topology: Topology) -> Table:
+    return data.to_rows(array, topology.order) if array.ndim else float(array)
 
 
-def _weights(data: Data, graph: Graph, given: ArrayLike) -> Table:
+def _weights(data: Data, topology: Topology, given: ArrayLike) -> Table:
     weights = _by_vertex("weights", given, data)
     if not (weights.min(initial=0) >= 0 and weights.max(initial=0) < math.inf):
         fine = (weights >= 0) & (weights < math.inf)
         require("weights", weights, fine, "must be finite and >= 0")
-    return _table(weights, data, graph)
+    return _table(weights, data, topology)
 
 
 def _value_bounds(
-    data: Data, graph: Graph, y_min: ArrayLike | None, y_max: ArrayLike | None
+    data: Data, topology: Topology, y_min: ArrayLike | None, y_max: ArrayLike | None
 ) -> tuple[Table, Table]:
     tables = []
     for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
@@ -197,19 +199,19 @@ def _value_bounds(
         advice = _NO_BOUND[none]
         require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
         require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)
-        tables.append(none if (bounds == none).all() else _table(bounds, data, graph))
+        tables.append(none if (bounds == none).all() else _table(bounds, data, topology))
     return tables[0], tables[1]
 
 
-def _modes(data: Data, graph: Graph, mode: ArrayLike) -> Indices:
+def _modes(data: Data, topology: Topology, mode: ArrayLike) -> Indices:
     vertices = as_indices("mode", mode, 0, data.n)
-    ends: NDArray[Any] = np.array([data.n]) if graph.layout is None else graph.layout.ends
-    if graph.layout is None:
+    ends: NDArray[Any] = np.array([data.n]) if topology.layout is None else topology.layout.ends
+    if topology.layout is None:
         shape, unit = data.others, "series"
     else:
         shape, unit = (*data.others, len(ends)), "tree"
     try:
-        if graph.layout is not None and (vertices.shape[-1:] or (1,)) != (len(ends),):
+        if topology.layout is not None and (vertices.shape[-1:] or (1,)) != (len(ends),):
             raise ValueError
         positions = np.broadcast_to(vertices, shape).reshape(math.prod(data.others), len(ends))
     except ValueError:
@@ -217,11 +219,11 @@ def _modes(data: Data, graph: Graph, mode: ArrayLike) -> Indices:
             f"mode must hold one vertex per {unit}: shape {shape}, not {vertices.shape}"
         ) from None
 
-    positions = np.sort(positions if graph.position is None else graph.position[positions])
+    positions = np.sort(positions if topology.position is None else topology.position[positions])
     starts = np.append(0, ends)[:-1]
-    if graph.layout is not None and ((positions < starts) | (positions >= ends)).any():
+    if topology.layout is not None and ((positions < starts) | (positions >= ends)).any():
         row = positions[((positions < starts) | (positions >= ends)).any(axis=1).argmax()]
         missed = np.setdiff1d(np.arange(len(ends)), np.searchsorted(ends, row, side="right"))[0]
-        root = graph.layout.order[ends[missed] - 1]
+        root = topology.layout.order[ends[missed] - 1]
         raise ValueError(f"mode must hold one vertex per tree, but the tree of {root} has none")
     return np.ascontiguousarray(positions - starts, dtype=np.intp)

@@ -10,11 +10,11 @@ import numpy as np
 from ._arguments import Floats, Indices, complaint
 from ._errors import InfeasibleError
 from ._fit import Fit, new_fit
-from ._graphs import Graph
+from ._kernels.core.threads import run_together
 from ._kernels.driver import Driver, Unsolvable
-from ._kernels.threads import run_together
 from ._problem import Batch, Data
 from ._state import read_only
+from ._topology import Topology
 
 #: Vertices below which a thread costs more than it saves.
 _THREAD_SHARE = 4096
@@ -32,14 +32,14 @@ class Solution:
 
 def solve(
     data: Data,
-    graph: Graph,
+    topology: Topology,
     batch: Batch,
     threads: int,
     unimodal: bool = False,
     profile: bool = False,
 ) -> Fit:
     shape = batch.y.shape
-    parts = (shape[0], 1 if graph.layout is None else len(graph.layout.ends))
+    parts = (shape[0], 1 if topology.layout is None else len(topology.layout.ends))
     modes = None
     if unimodal:
         modes = np.full(parts, -1, np.intp) if batch.modes is None else batch.modes.copy()
@@ -48,20 +48,20 @@ def solve(
     try:
         counts = _run(batch, solution, threads) if batch.y.size else (0, 0)
     except Unsolvable as error:
-        raise _explain(data, graph, batch, *error.args) from None
+        raise _explain(data, topology, batch, *error.args) from None
 
     losses = solution.losses
     if parts[1] != 1:
         with np.errstate(over="ignore"):
             losses = losses.sum(axis=1)
     return new_fit(
-        data.from_rows(solution.values, graph.position),
+        data.from_rows(solution.values, topology.position),
         read_only(losses.reshape(data.others)) if data.others else losses.item(),
-        None if modes is None else _vertices(data, graph, modes),
-        None if profiles is None else data.from_rows(profiles, graph.position),
-        graph.layout is None,
-        graph.x,
-        graph.order if graph.layout is None else None,
+        None if modes is None else _vertices(data, topology, modes),
+        None if profiles is None else data.from_rows(profiles, topology.position),
+        topology.layout is None,
+        topology.x,
+        topology.order if topology.layout is None else None,
         counts,
     )
 
@@ -89,20 +89,20 @@ def _run(batch: Batch, solution: Solution, threads: int) -> tuple[int, int]:
     return visits, fallbacks
 
 
-def _vertices(data: Data, graph: Graph, modes: Indices) -> int | Indices:
+def _vertices(data: Data, topology: Topology, modes: Indices) -> int | Indices:
     """From positions within trees to the caller's indices."""
     found = modes >= 0
-    if graph.layout is not None:
-        modes = modes + np.append(0, graph.layout.ends)[:-1]
-    if graph.order is not None:
-        modes = np.where(found, graph.order[modes], -1)
-    if graph.layout is not None:
+    if topology.layout is not None:
+        modes = modes + np.append(0, topology.layout.ends)[:-1]
+    if topology.order is not None:
+        modes = np.where(found, topology.order[modes], -1)
+    if topology.layout is not None:
         return read_only(modes.reshape(*data.others, modes.shape[1]))
     return read_only(modes.reshape(data.others)) if data.others else modes.item()
 
 
 def _explain(
-    data: Data, graph: Graph, batch: Batch, reason: str, row: int, position: int
+    data: Data, topology: Topology, batch: Batch, reason: str, row: int, position: int
 ) -> ValueError:
     if reason == "not finite":
         fine = ~np.isinf(data.y) if batch.omit_nan else np.isfinite(data.y)
@@ -110,12 +110,12 @@ def _explain(
         advice = "nan_policy='omit' skips missing values" if missing else ""
         return ValueError(complaint("y", data.y, fine, "must be finite", advice))
 
-    vertex = position if graph.order is None else graph.order[position]
+    vertex = position if topology.order is None else topology.order[position]
     where = ""
     if data.others:
         where = f" of the problem at index {tuple(map(int, np.unravel_index(row, data.others)))}"
     if reason == "unobserved":
-        part = "series" if graph.layout is None else f"tree with root {vertex}"
+        part = "series" if topology.layout is None else f"tree with root {vertex}"
         return ValueError(
             f"weights are all 0 in the {part}{where}, so it has no observation; "
             "nan_policy='omit' returns NaN for it"

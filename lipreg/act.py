@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import Floats, as_array, as_floats, check_size, require
-from ._kernels.curve import Curve, build
-from ._kernels.sums import combine, invert_sum
+from ._kernels.act.affine_chain import AffineChain, build
+from ._kernels.act.affine_sums import combine, invert_sum
 from ._state import State, reading, stamped
 
 __all__ = ["AffineCompositionTree", "TreeSet"]
@@ -18,9 +18,9 @@ _Axis = Literal["x", "y"]
 
 
 class _Function:
-    """The queries of a sum of curves."""
+    """The queries of a sum of chains."""
 
-    def _curves(self) -> list[Curve]:
+    def _chains(self) -> list[AffineChain]:
         raise NotImplementedError
 
     @overload
@@ -34,8 +34,8 @@ class _Function:
         ----------
         a : float or array_like
         """
-        curves = self._curves()
-        return _each(lambda x: sum(f.read(x, False) for f in curves), as_floats("a", a))
+        chains = self._chains()
+        return _each(lambda x: sum(f.read(x, False) for f in chains), as_floats("a", a))
 
     @overload
     def inverse(self, b: float) -> float: ...
@@ -50,10 +50,10 @@ class _Function:
         ----------
         b : float or array_like
         """
-        curves = self._curves()
-        if len(curves) == 1:
-            return _each(lambda y: curves[0].read(y, True), as_floats("b", b))
-        return _each(lambda y: invert_sum(curves, y), as_floats("b", b))
+        chains = self._chains()
+        if len(chains) == 1:
+            return _each(lambda y: chains[0].read(y, True), as_floats("b", b))
+        return _each(lambda y: invert_sum(chains, y), as_floats("b", b))
 
     def integrate(self, a: float, b: float) -> float:
         """Return the integral from `a` to `b`, which is negated if ``b < a``.
@@ -66,7 +66,7 @@ class _Function:
         a, b = _number("a", a), _number("b", b)
         if a == b:
             return 0.0
-        area = sum((f.integrate(min(a, b), max(a, b)) for f in self._curves()), 0.0)
+        area = sum((f.integrate(min(a, b), max(a, b)) for f in self._chains()), 0.0)
         return area if a < b else -area
 
 
@@ -101,7 +101,7 @@ class AffineCompositionTree(_Function):
     (array([0., 2.]), array([-1.,  9.]))
     """
 
-    _curve: Curve
+    _chain: AffineChain
 
     def __init__(
         self, x: ArrayLike, y: ArrayLike, left_slope: float = 1.0, right_slope: float = 1.0
@@ -109,12 +109,12 @@ class AffineCompositionTree(_Function):
         xs, ys = _coordinates("x", x), _coordinates("y", y)
         if len(xs) != len(ys):
             raise ValueError(f"x has {len(xs)} values, but y has {len(ys)}")
-        self._curve = build(
+        self._chain = build(
             xs, ys, _slope("left_slope", left_slope), _slope("right_slope", right_slope)
         )
 
-    def _curves(self) -> list[Curve]:
-        return [self._curve]
+    def _chains(self) -> list[AffineChain]:
+        return [self._chain]
 
     def predecessor(self, a: float, axis: _Axis = "x") -> tuple[float, float] | None:
         """Return the last vertex whose coordinate is at most `a`, or None.
@@ -124,8 +124,8 @@ class AffineCompositionTree(_Function):
         a : float
         axis : {'x', 'y'}
         """
-        curve = self._curve
-        return curve.vertex(curve.rank(_number("a", a, finite=False), _is_y(axis), True) - 1)
+        chain = self._chain
+        return chain.vertex(chain.rank(_number("a", a, finite=False), _is_y(axis), True) - 1)
 
     def successor(self, a: float, axis: _Axis = "x") -> tuple[float, float] | None:
         """Return the first vertex whose coordinate is at least `a`, or None.
@@ -135,8 +135,8 @@ class AffineCompositionTree(_Function):
         a : float
         axis : {'x', 'y'}
         """
-        curve = self._curve
-        return curve.vertex(curve.rank(_number("a", a, finite=False), _is_y(axis), False))
+        chain = self._chain
+        return chain.vertex(chain.rank(_number("a", a, finite=False), _is_y(axis), False))
 
     def insert(self, x: float, y: float) -> None:
         """Add a vertex. Beyond either end, the ray moves with it and keeps its slope.
@@ -145,7 +145,7 @@ class AffineCompositionTree(_Function):
         ----------
         x, y : float
         """
-        self._curve = self._curve.insert(_number("x", x), _number("y", y))
+        self._chain = self._chain.insert(_number("x", x), _number("y", y))
 
     def delete(self, x: float) -> None:
         """Remove the vertex at `x`, up to rounding; of several, the lowest.
@@ -154,7 +154,7 @@ class AffineCompositionTree(_Function):
         ----------
         x : float
         """
-        self._curve = self._curve.delete(_number("x", x))
+        self._chain = self._chain.delete(_number("x", x))
 
     def affine(self, matrix: ArrayLike, offset: ArrayLike) -> None:
         """Map every point ``q`` of the chain to ``matrix @ q + offset``.
@@ -165,8 +165,8 @@ class AffineCompositionTree(_Function):
             Any that keeps the chain monotone. It may turn the chain round, as ``-I`` does.
         offset : array_like, shape (2,)
         """
-        curve = self._curve
-        self._curve = curve.transform(_map(matrix, offset), 0, len(curve), True, True)
+        chain = self._chain
+        self._chain = chain.transform(_map(matrix, offset), 0, len(chain), True, True)
 
     def interval(
         self, matrix: ArrayLike, offset: ArrayLike, low: float, high: float, axis: _Axis = "x"
@@ -183,20 +183,20 @@ class AffineCompositionTree(_Function):
         """
         low, high = _number("low", low, finite=False), _number("high", high, finite=False)
         require("low", low, low <= high, "must not exceed high")
-        curve, by_y = self._curve, _is_y(axis)
-        start, stop = curve.rank(low, by_y, False), curve.rank(high, by_y, True)
-        self._curve = curve.transform(
+        chain, by_y = self._chain, _is_y(axis)
+        start, stop = chain.rank(low, by_y, False), chain.rank(high, by_y, True)
+        self._chain = chain.transform(
             _map(matrix, offset), start, stop, low == -math.inf, high == math.inf
         )
 
     def vertices(self) -> tuple[Floats, Floats]:
         """Return the x and the y of all vertices, in order."""
-        return self._curve.vertices()
+        return self._chain.vertices()
 
     def copy(self) -> Self:
         """Return an independent copy."""
         twin = type(self).__new__(type(self))
-        twin._curve = self._curve
+        twin._chain = self._chain
         return twin
 
     __copy__ = copy
@@ -204,33 +204,33 @@ class AffineCompositionTree(_Function):
     def __iadd__(self, other: "AffineCompositionTree") -> Self:
         if not isinstance(other, AffineCompositionTree):
             return NotImplemented
-        self._curve = combine(_summand(self), _summand(other), False)
+        self._chain = combine(_summand(self), _summand(other), False)
         return self
 
     def __isub__(self, other: "AffineCompositionTree") -> Self:
         if not isinstance(other, AffineCompositionTree):
             return NotImplemented
-        self._curve = combine(_summand(self), _summand(other), True)
+        self._chain = combine(_summand(self), _summand(other), True)
         return self
 
     def __len__(self) -> int:
-        return len(self._curve)
+        return len(self._chain)
 
     def __repr__(self) -> str:
         return f"AffineCompositionTree(vertices={len(self)})"
 
     def __getstate__(self) -> State:
-        return stamped(**_plain(self._curve))
+        return stamped(**_plain(self._chain))
 
     def __setstate__(self, state: object) -> None:
         with reading(self, state) as fields:
-            self._curve = _revived(fields)._curve
+            self._chain = _revived(fields)._chain
 
 
 class _Member(NamedTuple):
     source: AffineCompositionTree | None  # None once only merged chains are left in it
-    included: Curve  # the source as it was then
-    curve: Curve  # that, with what was merged since
+    included: AffineChain  # the source as it was then
+    chain: AffineChain  # that, with what was merged since
 
 
 class TreeSet(_Function):
@@ -262,8 +262,8 @@ class TreeSet(_Function):
         for tree in trees:
             self.include(tree)
 
-    def _curves(self) -> list[Curve]:
-        return [member.curve for member in self._members]
+    def _chains(self) -> list[AffineChain]:
+        return [member.chain for member in self._members]
 
     def include(self, h: AffineCompositionTree) -> None:
         """Add `h` as a member of its own, in O(1).
@@ -272,8 +272,8 @@ class TreeSet(_Function):
         ----------
         h : AffineCompositionTree
         """
-        curve = _summand(h)
-        self._members.append(_Member(h, curve, curve))
+        chain = _summand(h)
+        self._members.append(_Member(h, chain, chain))
 
     def uninclude(self, h: AffineCompositionTree) -> None:
         """Take the member `h` out again. What was merged stays.
@@ -284,12 +284,12 @@ class TreeSet(_Function):
             The same object that was included.
         """
         for index in reversed(range(len(self._members))):
-            source, included, curve = self._members[index]
+            source, included, chain = self._members[index]
             if source is not None and source is h:
-                if curve is included:
+                if chain is included:
                     del self._members[index]
                 else:
-                    self._members[index] = _Member(None, included, combine(curve, included, True))
+                    self._members[index] = _Member(None, included, combine(chain, included, True))
                 return
         raise ValueError("h is not a member of this set")
 
@@ -317,7 +317,7 @@ class TreeSet(_Function):
         else:
             zero = build(_summand(h).vertices()[0][:1], np.zeros(1), 0, 0)
             first = _Member(None, zero, zero)
-        self._members[:1] = [first._replace(curve=combine(first.curve, _summand(h), subtracting))]
+        self._members[:1] = [first._replace(chain=combine(first.chain, _summand(h), subtracting))]
 
     def __copy__(self) -> Self:
         twin = type(self)()
@@ -330,8 +330,8 @@ class TreeSet(_Function):
     def __getstate__(self) -> State:
         return stamped(
             members=[
-                (source, _plain(included), None if curve is included else _plain(curve))
-                for source, included, curve in self._members
+                (source, _plain(included), None if chain is included else _plain(chain))
+                for source, included, chain in self._members
             ]
         )
 
@@ -340,13 +340,13 @@ class TreeSet(_Function):
         with reading(self, state) as fields:
             for source, before, after in fields["members"]:
                 included = _summand(_revived(before))
-                curve = included if after is None else _summand(_revived(after))
-                self._members.append(_Member(source, included, curve))
+                chain = included if after is None else _summand(_revived(after))
+                self._members.append(_Member(source, included, chain))
 
 
-def _plain(curve: Curve) -> State:
-    x, y = curve.vertices()
-    return {"x": x, "y": y, "left_slope": curve.left_slope, "right_slope": curve.right_slope}
+def _plain(chain: AffineChain) -> State:
+    x, y = chain.vertices()
+    return {"x": x, "y": y, "left_slope": chain.left_slope, "right_slope": chain.right_slope}
 
 
 def _revived(fields: State) -> AffineCompositionTree:
@@ -355,13 +355,13 @@ def _revived(fields: State) -> AffineCompositionTree:
     )
 
 
-def _summand(tree: AffineCompositionTree) -> Curve:
+def _summand(tree: AffineCompositionTree) -> AffineChain:
     if not isinstance(tree, AffineCompositionTree):
         raise TypeError(f"expected an AffineCompositionTree, not {type(tree).__name__}")
-    curve = tree._curve
-    if math.inf in (curve.left_slope, curve.right_slope):
+    chain = tree._chain
+    if math.inf in (chain.left_slope, chain.right_slope):
         raise ValueError("a chain with a vertical ray cannot be part of a sum")
-    return curve
+    return chain
 
 
 def _each(function: Callable[[float], float], values: Floats) -> float | Floats:

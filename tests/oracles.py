@@ -33,11 +33,11 @@ class Problem:
     def with_mode(self, mode):
         """Turn the edges between the root and the mode round."""
         least, most, parent = self.least.copy(), self.most.copy(), self.parent.tolist()
-        trail = []
+        between = []
         while parent[mode] >= 0:
-            trail.append(mode)
+            between.append(mode)
             mode = parent[mode]
-        least[trail], most[trail] = -self.most[trail], -self.least[trail]
+        least[between], most[between] = -self.most[between], -self.least[between]
         return replace(self, least=least, most=most)
 
     def falling(self):

@@ -132,7 +132,7 @@ def test_random_edits(seed):
         else:
             with pytest.raises(ValueError, match="non-decreasing"):
                 getattr(f, name)(*arguments)
-        assert f._curve.check() <= 1.45 * math.log2(len(f) + 1)
+        assert f._chain.check() <= 1.45 * math.log2(len(f) + 1)
         assert_array_equal(np.transpose(f.vertices()), np.array(plain.vertices, float))
         assert_same_function(f, plain, rng)
         for axis in 0, 1:
@@ -185,11 +185,11 @@ def test_sum_and_difference(seed):
     g, plain_g = random_pair(rng, rng.choice([1, 5, 200]), low=seed % 2)
     before = len(f)
     f += g
-    f._curve.check()
+    f._chain.check()
     assert_same_function(f, plain_f.plus(plain_g), rng)
     assert_same_function(g, plain_g, rng)
     f -= g
-    f._curve.check()
+    f._chain.check()
     assert len(f) <= before
     points = rng.uniform(-250, 250, 20)
     assert_allclose(f.evaluate(points), [float(plain_f.read(a)) for a in points], atol=1e-9)
@@ -253,10 +253,10 @@ def test_bad_input(call, error, message):
 
 def visits_per_call(n, operation):
     f = AffineCompositionTree(np.arange(n), np.arange(n))
-    start = f._curve.visits
+    start = f._chain.visits
     for k in np.linspace(0, n - 2, 64).astype(int).tolist():
         operation(f, k + 0.5)
-    return (f._curve.visits - start) / 64
+    return (f._chain.visits - start) / 64
 
 
 @pytest.mark.parametrize(
@@ -299,12 +299,12 @@ def refused(edit):
 def test_dead_versions_cost_neither_time_nor_memory(edit):
     n, edits = 2**12, 2000
     f = AffineCompositionTree(np.arange(n), np.arange(n))
-    start = f._curve.visits
+    start = f._chain.visits
     for k in np.random.default_rng(0).integers(10, n - 10, size=edits).tolist():
         edit(f, k + 0.5)
-    assert f._curve.visits - start <= 25 * 12 * edits
-    assert f._curve.nodes <= n + 20 * 12
-    f._curve.check()
+    assert f._chain.visits - start <= 25 * 12 * edits
+    assert f._chain.nodes <= n + 20 * 12
+    f._chain.check()
     assert_array_equal(f.vertices(), [np.arange(n)] * 2)
 
 
@@ -324,7 +324,7 @@ def test_a_sum_whose_parts_alternate_in_height(every):
     x = np.arange(4096.0)
     f, between = AffineCompositionTree(x, x), x[every - 1 :: every] + 0.5
     f += AffineCompositionTree(between, between)
-    assert f._curve.check() <= 1.45 * 13
+    assert f._chain.check() <= 1.45 * 13
     assert_allclose(f.vertices(), np.outer([1, 2], np.union1d(x, between)))
 
 
@@ -336,8 +336,8 @@ def test_inserting_in_order_stays_logarithmic():
     f, n = AffineCompositionTree([0], [0]), 2**13
     for k in range(1, n):
         f.insert(k, k)
-    assert f._curve.visits / n <= 8 * 13
-    assert f._curve.check() <= 1.45 * 13
+    assert f._chain.visits / n <= 8 * 13
+    assert f._chain.check() <= 1.45 * 13
 
 
 @pytest.mark.parametrize("seed", range(20))

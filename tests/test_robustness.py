@@ -120,7 +120,7 @@ def test_a_chain_survives_two_threads():
     for thread in threads:
         thread.join()
     sys.setswitchinterval(usual)
-    f._curve.check()
+    f._chain.check()
     assert_array_equal(*f.vertices())
 
 

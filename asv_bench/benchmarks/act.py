@@ -41,9 +41,9 @@ class Operations:
             OPERATIONS[operation](self.chain.copy(), a)
 
     def track_visits(self, operation, n):
-        before = self.chain._curve.visits
+        before = self.chain._chain.visits
         self.time_operation(operation, n)
-        return (self.chain._curve.visits - before) / len(self.places)
+        return (self.chain._chain.visits - before) / len(self.places)
 
     track_visits.unit = "visits per operation"
 

@@ -7,29 +7,13 @@ scaled, checked, solved and restored in turn, on one thread's reused memory.
 cimport cython
 from libc.math cimport INFINITY, NAN
 
-from .arm cimport Arm
-from .bounds cimport NO_CONFLICT, enforce, find_conflict, find_modes
+from .core.problem cimport NO_MODE, Column, Problem, reroot
+from .core.workspace cimport Workspace, count_work, take_doubles
+from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
+from .fast_paths.switches cimport FORCED, FORGETTING, HEAPS, HORIZON, POOLING, PRUNING, WINDOW
+from .feasibility cimport NO_CONFLICT, enforce, find_conflict, find_modes
 from .gaps cimport fill_gaps
-from .path cimport NO_MODE, fit_path
-from .path_modes cimport search_path
-from .pooling cimport pool_isotonic, pool_unimodal, pooling_sign
-from .problem cimport Column, Problem, reroot
-from .runs cimport RunPool
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
-from .tree cimport fit_tree
-from .tree_modes cimport TreeSearch
-from .workspace cimport (
-    FORCED,
-    FORGETTING,
-    HEAPS,
-    HORIZON,
-    POOLING,
-    PRUNING,
-    WINDOW,
-    Workspace,
-    spend,
-    take_doubles,
-)
 
 FAST_PATHS = {
     "pooling": POOLING,
@@ -99,18 +83,16 @@ cdef class Driver:
     cdef const double[::1] x
     cdef const int[::1] up, size, ends
     cdef bint on_path, bounded, omit_nan, interpolate, positioned
-    cdef bint unimodal, searching, profiling, threaded
+    cdef bint unimodal, searching, profiling
 
     cdef double[:, ::1] values, losses, profile
     cdef Py_ssize_t[:, ::1] modes
 
     cdef Workspace space
-    cdef Arm rising, falling
-    cdef RunPool pool
-    cdef TreeSearch search
+    cdef Solver solver
 
     def __cinit__(self, batch, solution, bint threaded=False, stop=None, int fast_paths=~FORCED):
-        self.batch, self.y, self.threaded = batch, batch.y, threaded
+        self.batch, self.y = batch, batch.y
         read_table(batch.weights, &self.numbers[0], &self.weight)
         read_table(batch.least, &self.numbers[1], &self.least)
         read_table(batch.most, &self.numbers[2], &self.most)
@@ -137,20 +119,16 @@ cdef class Driver:
         self.space = Workspace(stop, fast_paths)
         self.on_path = batch.layout is None
         if self.on_path:
-            self.rising = Arm(n if self.unimodal else n // 2, stop, fast_paths)
-            self.falling = Arm(n if self.unimodal else n // 2, stop, fast_paths)
+            self.solver = PathSolver(self.space, n if self.unimodal else n // 2, threaded)
         else:
             self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
-            self.pool = RunPool(self.space, 4 * n)
-            self.search = TreeSearch(self.pool)
+            self.solver = TreeSolver(self.space, n, self.profiling)
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
         """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
         with nogil:
             self.solve_range(first, stop)
-        if self.on_path:
-            self.space.visits += self.rising.space.visits + self.falling.space.visits
-            self.space.fallbacks += self.rising.space.fallbacks
+        self.solver.collect_counts()
         return self.space.visits, self.space.fallbacks
 
     cdef int solve_range(self, Py_ssize_t first, Py_ssize_t stop) except -1 nogil:
@@ -176,7 +154,7 @@ cdef class Driver:
             part.mode = &self.modes[part.row, tree] if self.unimodal else NULL
             self.space.taken = 0
             self.solve_part(&part, &self.losses[part.row, tree])
-            spend(self.space, 1 + given.n // 16)
+            count_work(self.space, 1 + given.n // 16)
         return 0
 
     cdef int solve_part(self, Part* part, double* loss) except -1 nogil:
@@ -208,10 +186,15 @@ cdef class Driver:
             for v in range(n):
                 part.profile[v] = INFINITY
 
-        if self.on_path:
-            mode = self.solve_path(part, &scaled, feasible, mode)
+        if self.searching or self.profiling:
+            mode = self.solver.search(&scaled, feasible, mode, part.values, part.profile)
         else:
-            mode = self.solve_tree(part, &scaled, feasible, mode)
+            self.solver.fit(&scaled, mode, part.values)
+        if scaled.gaps and self.on_path and self.interpolate and not self.bounded:
+            mode = fill_gaps(
+                self.space, &scaled, &self.x[0] if self.positioned else NULL, mode,
+                self.searching, part.values,
+            )
 
         if not restore(&units, part.values, n):
             fail("overflow", part, 0)
@@ -238,41 +221,3 @@ cdef class Driver:
             part.mode[0] = NO_MODE
         loss[0] = 0
         return 0
-
-    cdef int solve_path(
-        self, Part* part, const Problem* problem, const char* feasible, int mode
-    ) except -2 nogil:
-        cdef int found, sign = pooling_sign(problem) if self.space.fast_paths & POOLING else 0
-        if sign and not self.unimodal:
-            pool_isotonic(self.space, problem, sign, part.values)
-        elif sign and self.searching and not self.profiling:
-            mode = pool_unimodal(self.space, problem, sign, part.values)
-        else:
-            if self.searching or self.profiling:
-                found = search_path(
-                    self.space, self.rising, self.falling, problem, feasible, self.threaded,
-                    part.values, part.profile,
-                )
-            if self.searching:
-                mode = found
-            else:
-                fit_path(self.rising, self.falling, problem, mode, self.threaded, part.values)
-        if problem.gaps and self.interpolate and not self.bounded:
-            mode = fill_gaps(
-                self.space, problem, &self.x[0] if self.positioned else NULL, mode,
-                self.searching, part.values,
-            )
-        return mode
-
-    cdef int solve_tree(
-        self, Part* part, Problem* problem, const char* feasible, int mode
-    ) except -2 nogil:
-        cdef int found
-        if self.searching or self.profiling:
-            found = self.search.run(problem, feasible, part.values, part.profile)
-            if self.searching:
-                mode = found
-        if self.unimodal:
-            set_mode(self.space, problem, mode)
-        fit_tree(self.pool, problem, part.values)
-        return mode

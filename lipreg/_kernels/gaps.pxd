@@ -6,8 +6,8 @@
 #
 # It returns the mode: one that was searched for moves out of a gap where it can.
 
-from .problem cimport Problem
-from .workspace cimport Workspace
+from .core.problem cimport Problem
+from .core.workspace cimport Workspace
 
 
 cdef int fill_gaps(

@@ -3,9 +3,8 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
-from .bounds cimport clamp_fit, enforce, find_modes
-from .path cimport NO_MODE
-from .problem cimport (
+from .core.problem cimport (
+    NO_MODE,
     Column,
     Interval,
     at,
@@ -17,8 +16,9 @@ from .problem cimport (
     shifted,
     step_at,
 )
-from .scalars cimport clamp, greater, lesser
-from .workspace cimport take_doubles
+from .core.scalars cimport clamp, greater, lesser
+from .core.workspace cimport take_doubles
+from .feasibility cimport clamp_fit, enforce, find_modes
 
 
 cdef inline bint is_observed(const Problem* problem, int v) noexcept nogil:

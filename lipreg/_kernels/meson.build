@@ -1,38 +1,32 @@
-kernels = [
-  # The affine composition tree
-  'balance',
-  'runs',
-  'folding',
-  'chain',
-  'merging',
-  'spans',
-  'curve',
-  'sums',
-  # Messages
-  'message',
-  'descent',
-  'shelf',
-  # Paths
-  'window',
-  'march',
-  'arm',
-  'path',
-  'path_modes',
-  'pooling',
-  'gaps',
-  # Trees
-  'ordering',
-  'heaps',
-  'optimality',
-  'tree',
-  'tree_modes',
-  'subtree_bounds',
-  # Round the solvers
-  'workspace',
-  'scaling',
-  'bounds',
-  'driver',
-]
+# The layers, from the most basic. __init__.py says what each is for.
+layers = {
+  'core': ['workspace'],
+  'act': [
+    'balance',
+    'affine_nodes',
+    'affine_chain',
+    'affine_sums',
+    'shear_nodes',
+    'folding',
+    'shear_chain',
+    'shear_sums',
+  ],
+  'messages': ['message', 'descent', 'checkpoints'],
+  'path': ['scan', 'isotonic_path', 'unimodal_path'],
+  'tree': ['ordering', 'isotonic_tree', 'unimodal_tree'],
+  'fast_paths': [
+    'pooling',
+    'window',
+    'window_loop',
+    'window_scan',
+    'path_pruning',
+    'optimality',
+    'heaps',
+    'tree_pruning',
+    'solvers',
+  ],
+  '.': ['scaling', 'feasibility', 'gaps', 'driver'],
+}
 
 checks = get_option('checks') ? 'True' : 'False'
 cython_args = [
@@ -66,18 +60,28 @@ memoryviews = custom_target(
 )
 py.extension_module('_cyutility', memoryviews, subdir: 'lipreg/_kernels', install: true)
 
-foreach name : kernels
-  py.extension_module(
-    name,
-    name + '.pyx',
-    name == 'march' ? 'skip.c' : [],
-    cython_args: cython_args + ['--shared=' + shared],
-    c_args: c_args,
-    dependencies: cc.find_library('m', required: false),
-    subdir: 'lipreg/_kernels',
-    install: true,
-  )
-  py.install_sources(name + '.pyi', subdir: 'lipreg/_kernels')
+fs = import('fs')
+libm = cc.find_library('m', required: false)
+foreach layer, names : layers
+  folder = layer == '.' ? 'lipreg/_kernels' : 'lipreg/_kernels' / layer
+  py.install_sources(layer / '__init__.py', subdir: folder)
+  foreach name : names
+    py.extension_module(
+      name,
+      layer / name + '.pyx',
+      name == 'window_loop' ? 'fast_paths/skip.c' : [],
+      cython_args: cython_args + ['--shared=' + shared],
+      c_args: c_args,
+      include_directories: layer,
+      dependencies: libm,
+      subdir: folder,
+      install: true,
+    )
+    # Only the modules that Python imports have a stub.
+    if fs.exists(layer / name + '.pyi')
+      py.install_sources(layer / name + '.pyi', subdir: folder)
+    endif
+  endforeach
 endforeach
 
-py.install_sources('__init__.py', '_cyutility.pyi', 'threads.py', subdir: 'lipreg/_kernels')
+py.install_sources('core/threads.py', subdir: 'lipreg/_kernels/core')

@@ -4,8 +4,8 @@
 # not far from 0 beside their range, and weights that are 0 or within 2**450 of 1.
 # Scales are powers of two, so they round nothing. Tame data are not even copied.
 
-from .problem cimport Problem
-from .workspace cimport Workspace
+from .core.problem cimport Problem
+from .core.workspace cimport Workspace
 
 
 cdef enum Verdict:

@@ -3,9 +3,9 @@
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
-from .problem cimport Column, Interval, at, flattest, parent_of, step_at
-from .scalars cimport greater, lesser
-from .workspace cimport take_doubles
+from .core.problem cimport Column, Interval, at, flattest, parent_of, step_at
+from .core.scalars cimport greater, lesser
+from .core.workspace cimport take_doubles
 
 cdef enum:
     TAME = 60           # binary exponents of data that need no scaling

@@ -1,0 +1,41 @@
+# An AffineChain is one version of the public ACT: a tree of vertices and two rays.
+#
+# It never changes. An edit cuts the tree into O(log n) nodes by rank, changes some,
+# and joins them into a new tree that shares the rest. The nodes that only a dead
+# version used are free again. Queries change nothing.
+#
+# The GIL is held throughout.
+
+cimport cython
+
+from .affine_nodes cimport AffineNode, AffinePool, Point, Summary
+from .balance cimport JOIN_STACK
+
+
+cdef struct JoinStack:
+    int count
+    AffineNode node[JOIN_STACK]
+
+
+@cython.final
+@cython.no_gc
+cdef class AffineChain:
+    cdef AffinePool pool
+    cdef AffineNode root
+    cdef readonly double left_slope, right_slope
+
+    cdef Point vertex_at(self, int rank) noexcept
+    cdef int rank_of(self, double value, bint axis, bint inclusive) noexcept
+    cdef double read_piece(self, int rank, double value, bint axis) noexcept
+    cdef int cut(self, int start, int stop, AffineNode* parts) noexcept
+    cdef int copy_range(self, JoinStack* stack, int start, int stop) except -1
+    cdef AffineChain spliced(
+        self, int start, int stop, const AffineNode* middle, double left, double right
+    )
+    cdef Summary summary_of(self, int start, int stop) noexcept
+    cdef AffineChain successor(self, JoinStack* stack, double left_slope, double right_slope)
+
+
+cdef int add_node(AffinePool pool, JoinStack* stack, AffineNode node) except -1
+cdef double interpolate(Point a, Point b, double x) noexcept
+cdef double extrapolate(Point a, double slope, double x) noexcept

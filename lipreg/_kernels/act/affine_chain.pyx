@@ -1,0 +1,351 @@
+"""Queries and edits of the public affine composition tree."""
+
+cimport cython
+from libc.math cimport INFINITY, NAN, fabs, isfinite
+
+from ..core.scalars cimport RIGHT, clamp, greater
+from .affine_nodes cimport (
+    Map,
+    ascends,
+    joined,
+    keeps_monotone,
+    map_node,
+    rounding_margin,
+    vertex_node,
+)
+from .balance cimport join_all, push_tree
+from .shear_nodes cimport MAX_HEIGHT
+
+import numpy as np
+
+NOT_MONOTONE = "the chain would no longer be non-decreasing"
+
+
+cdef inline double coordinate(Point point, bint axis) noexcept:
+    return point.y if axis else point.x
+
+
+cdef inline Point seen_from(Point point, bint axis) noexcept:
+    return Point(point.y, point.x) if axis else point
+
+
+cdef inline bint precedes(Point point, double value, bint axis, bint inclusive) noexcept:
+    return coordinate(point, axis) <= value if inclusive else coordinate(point, axis) < value
+
+
+cdef double interpolate(Point a, Point b, double x) noexcept:
+    if x >= b.x or x <= a.x:
+        return b.y if x >= b.x else a.y
+    cdef double share = (x / 2 - a.x / 2) / (b.x / 2 - a.x / 2)
+    if b.y - a.y == INFINITY:
+        return (1 - share) * a.y + share * b.y
+    return clamp(a.y + share * (b.y - a.y), a.y, b.y)
+
+
+cdef double extrapolate(Point a, double slope, double x) noexcept:
+    return a.y if slope == 0 or x == a.x else a.y + slope * (x - a.x)
+
+
+cdef double mapped_slope(const Map* map, double slope) noexcept:
+    """NaN if the ray would not ascend."""
+    cdef Point ray = Point(0, 1) if slope == INFINITY else Point(1, slope)
+    cdef double sign = -1 if map.reverses else 1
+    if not keeps_monotone(map, ray, ray):
+        return NAN
+    return greater(sign * (map.yx * ray.x + map.yy * ray.y), 0) / greater(
+        sign * (map.xx * ray.x + map.xy * ray.y), 0
+    )
+
+
+cdef int add_node(AffinePool pool, JoinStack* stack, AffineNode node) except -1:
+    stack.count = push_tree(pool, &stack.node[0], stack.count, RIGHT, &node)
+    return 0
+
+
+def build(const double[::1] x, const double[::1] y, double left_slope, double right_slope):
+    """Make a chain of one or more vertices, which the caller has checked."""
+    cdef AffineChain chain = AffineChain.__new__(AffineChain)
+    cdef JoinStack stack
+    cdef Py_ssize_t k
+    chain.pool = AffinePool(x.shape[0])
+    stack.count = 0
+    with chain.pool:
+        for k in range(x.shape[0]):
+            add_node(chain.pool, &stack, vertex_node(x[k], y[k]))
+        return chain.successor(&stack, left_slope, right_slope)
+
+
+@cython.final
+@cython.no_gc  # so that the pool is still there when a chain dies
+cdef class AffineChain:
+    def __dealloc__(self):
+        if self.root.height:
+            self.pool.release(self.root.index)
+
+    def __len__(self):
+        return self.root.count
+
+    @property
+    def visits(self):
+        """Nodes unfolded or made in this chain's pool so far."""
+        return self.pool.visits
+
+    @property
+    def nodes(self):
+        """The most that this chain's pool has held at once."""
+        return self.pool.used
+
+    cdef AffineChain successor(self, JoinStack* stack, double left_slope, double right_slope):
+        cdef AffineChain chain = AffineChain.__new__(AffineChain)
+        join_all(self.pool, &stack.node[0], stack.count, RIGHT)
+        chain.pool, chain.root = self.pool, stack.node[0]
+        chain.left_slope, chain.right_slope = left_slope, right_slope
+        self.pool.share(&chain.root)
+        cdef Summary ends = self.pool.summary(&chain.root)
+        if not (
+            isfinite(ends.first.x) and isfinite(ends.first.y)
+            and isfinite(ends.last.x) and isfinite(ends.last.y)
+        ):
+            raise ValueError("a vertex would lie beyond the range of float64")
+        return chain
+
+    cdef Point vertex_at(self, int rank) noexcept:
+        cdef AffineNode child[2]
+        cdef AffineNode node = self.root
+        while node.height:
+            self.pool.unfold(&node, child)
+            if rank < child[0].count:
+                node = child[0]
+            else:
+                node = child[1]
+                rank -= child[0].count
+        return node.map.offset
+
+    cdef int rank_of(self, double value, bint axis, bint inclusive) noexcept:
+        """The number of vertices before `value`."""
+        cdef AffineNode child[2]
+        cdef AffineNode node = self.root
+        cdef int rank = 0, low = 0, high = self.root.count
+        while node.height:
+            self.pool.unfold(&node, child)
+            if precedes(self.pool.summary(&child[0]).last, value, axis, inclusive):
+                rank += child[0].count
+                node = child[1]
+            else:
+                node = child[0]
+        # Summaries round differently from vertices. The vertices have the last word.
+        if precedes(node.map.offset, value, axis, inclusive):
+            low = rank = rank + 1
+            if rank == high or not precedes(self.vertex_at(rank), value, axis, inclusive):
+                return rank
+        else:
+            high = rank
+            if rank == 0 or precedes(self.vertex_at(rank - 1), value, axis, inclusive):
+                return rank
+        while low < high:
+            rank = low + (high - low) // 2
+            if precedes(self.vertex_at(rank), value, axis, inclusive):
+                low = rank + 1
+            else:
+                high = rank
+        return low
+
+    cdef double read_piece(self, int rank, double value, bint axis) noexcept:
+        """The other coordinate, on the piece that ends at the vertex `rank`."""
+        cdef double slope = self.right_slope if rank else self.left_slope
+        if 0 < rank < self.root.count:
+            return interpolate(
+                seen_from(self.vertex_at(rank - 1), axis),
+                seen_from(self.vertex_at(rank), axis),
+                value,
+            )
+        slope = 1 / slope if axis else slope
+        if slope == INFINITY:
+            return INFINITY if rank else -INFINITY
+        return extrapolate(seen_from(self.vertex_at(max(rank - 1, 0)), axis), slope, value)
+
+    cdef int cut(self, int start, int stop, AffineNode* parts) noexcept:
+        """Cover a range of ranks by nodes, at most two of each level; return how many."""
+        cdef AffineNode pending[MAX_HEIGHT + 2]  # one for each level, and one more at the lowest
+        cdef AffineNode child[2]
+        cdef int rank = 0, count = 0, top = 0
+        pending[0] = self.root
+        while rank < stop and start < stop:
+            if rank < start < rank + pending[top].count or rank + pending[top].count > stop:
+                self.pool.unfold(&pending[top], child)
+                pending[top], pending[top + 1] = child[1], child[0]
+                top += 1
+                continue
+            if rank >= start:
+                parts[count] = pending[top]
+                count += 1
+            rank += pending[top].count
+            top -= 1
+        return count
+
+    cdef int copy_range(self, JoinStack* stack, int start, int stop) except -1:
+        cdef AffineNode parts[2 * MAX_HEIGHT]
+        cdef int k
+        for k in range(self.cut(start, stop, parts)):
+            add_node(self.pool, stack, parts[k])
+        return 0
+
+    cdef AffineChain spliced(
+        self, int start, int stop, const AffineNode* middle, double left, double right
+    ):
+        """The chain with `middle`, or nothing, in place of a range of ranks, and these rays."""
+        cdef JoinStack stack
+        stack.count = 0
+        with self.pool:
+            self.copy_range(&stack, 0, start)
+            if middle != NULL:
+                add_node(self.pool, &stack, middle[0])
+            self.copy_range(&stack, stop, self.root.count)
+            return self.successor(&stack, left, right)
+
+    cdef Summary summary_of(self, int start, int stop) noexcept:
+        cdef AffineNode parts[2 * MAX_HEIGHT]
+        cdef int k, count = self.cut(start, stop, parts)
+        cdef Summary part, whole = self.pool.summary(&parts[0])
+        for k in range(1, count):
+            part = self.pool.summary(&parts[k])
+            whole = joined(&whole, &part)
+        return whole
+
+    def rank(self, double value, bint axis, bint inclusive):
+        return self.rank_of(value, axis, inclusive)
+
+    def vertex(self, int rank):
+        """None if there is no such vertex."""
+        if not 0 <= rank < self.root.count:
+            return None
+        cdef Point point = self.vertex_at(rank)
+        return point.x, point.y
+
+    def vertices(self):
+        cdef double[::1] x = np.empty(self.root.count), y = np.empty(self.root.count)
+        cdef AffineNode pending[MAX_HEIGHT + 2]
+        cdef AffineNode child[2]
+        cdef Point last = Point(-INFINITY, -INFINITY)
+        cdef int rank, top = 0
+        pending[0] = self.root
+        for rank in range(self.root.count):
+            while pending[top].height:
+                self.pool.unfold(&pending[top], child)
+                pending[top], pending[top + 1] = child[1], child[0]
+                top += 1
+            # Rounding must not make a flat or vertical piece lean backwards.
+            x[rank] = last.x = greater(pending[top].map.offset.x, last.x)
+            y[rank] = last.y = greater(pending[top].map.offset.y, last.y)
+            top -= 1
+        return x.base, y.base
+
+    def read(self, double value, bint axis):
+        """The least y at x = value, or with `axis` the least x at y = value."""
+        if value != value:
+            return value
+        return self.read_piece(self.rank_of(value, axis, False), value, axis)
+
+    def integrate(self, double a, double b):
+        """For finite a < b."""
+        cdef int start = self.rank_of(a, 0, True), stop = self.rank_of(b, 0, False)
+        cdef double first = self.read_piece(start, a, 0), last = self.read_piece(stop, b, 0)
+        if start >= stop:
+            return 0.5 * (b - a) * (first + last)
+        cdef Summary inner = self.summary_of(start, stop)
+        return inner.chord_area + 0.5 * (
+            (inner.first.x - a) * (first + inner.first.y)
+            + (inner.last.x - inner.first.x) * (inner.first.y + inner.last.y)
+            + (b - inner.last.x) * (inner.last.y + last)
+        )
+
+    def insert(self, double x, double y):
+        cdef AffineNode vertex = vertex_node(x, y)
+        cdef Point point = Point(x, y)
+        cdef int rank = self.rank_of(x, 0, False), beyond = self.rank_of(x, 0, True)
+        if rank < beyond:  # on a vertical line, y decides
+            rank = min(max(self.rank_of(y, 1, False), rank), beyond)
+        if rank > 0 and not ascends(self.vertex_at(rank - 1), point) or (
+            rank < self.root.count and not ascends(point, self.vertex_at(rank))
+        ):
+            raise ValueError(f"cannot insert ({x}, {y}): {NOT_MONOTONE}")
+        return self.spliced(rank, rank, &vertex, self.left_slope, self.right_slope)
+
+    def delete(self, double x):
+        cdef int rank = self.rank_of(x, 0, False), count = self.root.count
+        cdef double after = self.vertex_at(rank).x - x if rank < count else INFINITY
+        cdef double before = x - self.vertex_at(rank - 1).x if rank else INFINITY
+        if min(before, after) > rounding_margin(x, x):
+            raise ValueError(f"there is no vertex at x = {x}; see predecessor and successor")
+        if count == 1:
+            raise ValueError("cannot delete the last vertex")
+        rank -= before < after
+        return self.spliced(rank, rank + 1, NULL, self.left_slope, self.right_slope)
+
+    def transform(self, tuple entries, int start, int stop, bint left_ray, bint right_ray):
+        """Map a range of ranks, and the rays named, by (xx, xy, yx, yy, dx, dy)."""
+        cdef Map map = Map(entries[0], entries[1], entries[2], entries[3], Point(0, 0), False)
+        cdef Summary summary
+        cdef JoinStack stack
+        cdef AffineNode middle
+        cdef double left = self.left_slope, right = self.right_slope
+        map.offset = Point(entries[4], entries[5])
+        if not 0 <= start < stop <= self.root.count:
+            return self
+        if left_ray and right_ray and mapped_slope(&map, left) != mapped_slope(&map, left):
+            map.reverses = True
+        if left_ray:
+            left = mapped_slope(&map, left)
+        if right_ray:
+            right = mapped_slope(&map, right)
+        if map.reverses:
+            left, right = right, left
+
+        stack.count = 0
+        with self.pool:
+            self.copy_range(&stack, start, stop)
+            join_all(self.pool, &stack.node[0], stack.count, RIGHT)
+            middle = stack.node[0]
+            summary = self.pool.summary(&middle)
+            if left != left or right != right or (
+                middle.height and not keeps_monotone(&map, summary.flattest, summary.steepest)
+            ):
+                raise ValueError(f"cannot apply this matrix: {NOT_MONOTONE}")
+            map_node(&middle, &map)
+            summary = self.pool.summary(&middle)
+            if start > 0 and not ascends(self.vertex_at(start - 1), summary.first) or (
+                stop < self.root.count and not ascends(summary.last, self.vertex_at(stop))
+            ):
+                raise ValueError(
+                    f"cannot move these vertices past their neighbours: {NOT_MONOTONE}"
+                )
+            return self.spliced(start, stop, &middle, left, right)
+
+    def check(self):
+        """Assert the invariants of every node, in O(n), and return the height."""
+        cdef AffineNode child[2]
+        cdef AffineNode node
+        cdef Summary left, right, stored, fresh
+        pending = [self.root]
+        while pending:
+            node = pending.pop()
+            if node.height == 0:
+                assert node.count == 1, "leaf count"
+                continue
+            assert 0 <= node.index < self.pool.used, "link"
+            self.pool.unfold(&node, child)
+            assert abs(child[0].height - child[1].height) <= 1, "balance"
+            assert node.height == 1 + max(child[0].height, child[1].height), "height"
+            assert node.count == child[0].count + child[1].count, "count"
+            left, right = self.pool.summary(&child[0]), self.pool.summary(&child[1])
+            stored, fresh = self.pool.summary(&node), joined(&left, &right)
+            size = 1 + max(
+                fabs(fresh.first.x), fabs(fresh.first.y), fabs(fresh.last.x), fabs(fresh.last.y)
+            )
+            assert left.last.x - right.first.x < 1e-9 * size, "order in x"
+            assert left.last.y - right.first.y < 1e-9 * size, "order in y"
+            assert fabs(stored.first.y - fresh.first.y) < 1e-9 * size, "first"
+            assert fabs(stored.last.x - fresh.last.x) < 1e-9 * size, "last"
+            assert fabs(stored.chord_area - fresh.chord_area) < 1e-9 * size * size, "chord_area"
+            pending += [child[0], child[1]]
+        return self.root.height

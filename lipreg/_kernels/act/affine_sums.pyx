@@ -1,0 +1,223 @@
+"""Sums of chains: formed, by a merge, and not formed, by a joint descent."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from ..core.scalars cimport clamp, greater, lesser
+from .affine_chain cimport AffineChain, JoinStack, add_node, extrapolate, interpolate
+from .affine_nodes cimport (
+    AffineNode,
+    Map,
+    Point,
+    Summary,
+    keeps_monotone,
+    map_node,
+    rounding_margin,
+    vertex_node,
+)
+from .shear_nodes cimport MAX_HEIGHT
+
+import numpy as np
+
+from .affine_chain import NOT_MONOTONE
+
+cdef double SAME_X = 2.0**-50  # relative distance at which two vertices count as one
+
+
+@cython.final
+@cython.internal
+cdef class Merger:
+    """Walks along f, left to right, and builds f + g or f - g."""
+
+    cdef AffineChain f
+    cdef bint subtracting
+    cdef double left_slope, right_slope  # of the result
+
+    cdef AffineNode pending[MAX_HEIGHT + 2]    # the rest of f, its next node on top
+    cdef int top
+    cdef Point passed                    # f's last vertex so far; x is -inf at first
+
+    cdef JoinStack stack
+    cdef Point last                      # the result's last vertex so far; likewise
+    cdef bint holding
+    cdef Point held                      # a vertex of g that a difference may not need
+    cdef double noise                    # rounding error in the heights near here
+
+    def __cinit__(self, AffineChain f, bint subtracting, double left_slope, double right_slope):
+        self.f, self.subtracting = f, subtracting
+        self.left_slope, self.right_slope = left_slope, right_slope
+        self.pending[0] = f.root
+        self.passed = self.last = Point(-INFINITY, -INFINITY)
+
+    cdef bint take(self, double limit, AffineNode* node, Summary* summary) noexcept:
+        """Take the longest next node of f that ends before `limit`, if there is one."""
+        cdef AffineNode child[2]
+        while self.top >= 0:
+            node[0] = self.pending[self.top]
+            summary[0] = self.f.pool.summary(node)
+            if summary.last.x < limit:
+                self.top -= 1
+                self.passed = summary.last
+                return True
+            if summary.first.x >= limit or node.height == 0:
+                break
+            self.f.pool.unfold(node, child)
+            self.pending[self.top], self.pending[self.top + 1] = child[1], child[0]
+            self.top += 1
+        return False
+
+    cdef int release(self, const Point* following) except -1:
+        """Keep the held vertex unless the chain runs straight through it."""
+        cdef double straight = INFINITY
+        if not self.holding:
+            return 0
+        self.holding = False
+        if following == NULL:
+            if self.stack.count:
+                straight = extrapolate(self.last, self.right_slope, self.held.x)
+        elif not self.stack.count:
+            straight = extrapolate(following[0], self.left_slope, self.held.x)
+        elif self.last.x < self.held.x < following.x:
+            straight = interpolate(self.last, following[0], self.held.x)
+        if fabs(straight - self.held.y) > self.noise:
+            self.last = self.held
+            add_node(self.f.pool, &self.stack, vertex_node(self.held.x, self.held.y))
+        return 0
+
+    cdef int emit(self, AffineNode node, bint optional) except -1:
+        cdef Summary summary = self.f.pool.summary(&node)
+        cdef double before = self.held.y if self.holding else self.last.y
+        if self.subtracting and summary.first.y < before - self.noise:
+            raise ValueError(f"cannot subtract near x = {summary.first.x}: {NOT_MONOTONE}")
+        self.release(&summary.first)
+        if optional:
+            self.holding, self.held = True, summary.first
+            return 0
+        self.last = summary.last
+        return add_node(self.f.pool, &self.stack, node)
+
+    cdef int add_line(self, Point point, double slope, double limit) except -1:
+        """Add a line through `point` to the vertices of f before `limit`."""
+        cdef Map shear = Map(1, 0, slope, 1, Point(0, point.y - slope * point.x), False)
+        cdef Summary summary
+        cdef AffineNode node
+        cdef double noise = self.noise
+        while self.take(limit - SAME_X * fabs(point.x), &node, &summary):
+            if node.height == 0:
+                node.map.offset.y += extrapolate(point, slope, summary.first.x)
+            elif self.subtracting and not keeps_monotone(
+                &shear, summary.flattest, summary.steepest
+            ):
+                raise ValueError(f"cannot subtract after x = {summary.first.x}: {NOT_MONOTONE}")
+            else:
+                map_node(&node, &shear)
+            self.noise = greater(noise, rounding_margin(summary.first.y, slope * summary.first.x))
+            self.emit(node, False)
+            noise = self.noise = rounding_margin(summary.last.y, slope * summary.last.x)
+        return 0
+
+    cdef int add_step(self, double x, double low, double high) except -1:
+        """Add the vertex of g at x, which may be a vertical piece from `low` to `high`."""
+        cdef Summary summary
+        cdef AffineNode node
+        cdef double bottom, top
+        cdef double limit = x + greater(SAME_X * fabs(x), 5e-324)
+        if self.take(limit, &node, &summary):
+            bottom = summary.first.y
+            while self.take(limit, &node, &summary):
+                pass
+            top = self.passed.y
+        elif self.top < 0:
+            bottom = top = extrapolate(self.passed, self.f.right_slope, x)
+        elif self.passed.x == -INFINITY:
+            bottom = top = extrapolate(summary.first, self.f.left_slope, x)
+        else:
+            bottom = top = interpolate(self.passed, summary.first, x)
+        self.noise = greater(self.noise, rounding_margin(bottom, top))
+        self.noise = greater(self.noise, rounding_margin(low, high))
+        self.emit(vertex_node(x, bottom + low), self.subtracting)
+        if fabs((top + high) - (bottom + low)) > (self.noise if self.subtracting else 0):
+            self.emit(vertex_node(x, top + high), False)
+        return 0
+
+
+def combine(AffineChain f not None, AffineChain g not None, bint subtracting):
+    """Return f + g or f - g, in O(|g| (1 + log(|f| / |g|))). No ray may be vertical."""
+    cdef const double[::1] x, y
+    cdef double sign = -1 if subtracting else 1, slope = g.left_slope
+    cdef double left = f.left_slope + sign * g.left_slope
+    cdef double right = f.right_slope + sign * g.right_slope
+    if left < -rounding_margin(f.left_slope, 0) or right < -rounding_margin(f.right_slope, 0):
+        raise ValueError(f"cannot subtract a steeper ray: {NOT_MONOTONE}")
+    x, y = g.vertices()
+    cdef Merger merger = Merger(f, subtracting, greater(left, 0), greater(right, 0))
+    cdef Py_ssize_t first = 0, last = 0
+    with f.pool:
+        while first < x.shape[0]:
+            last = first
+            while last + 1 < x.shape[0] and x[last + 1] - x[first] <= SAME_X * fabs(x[first]):
+                last += 1
+            if first:
+                slope = (y[first] - y[first - 1]) / (x[first] - x[first - 1])
+            merger.add_line(Point(x[first], sign * y[first]), sign * slope, x[first])
+            merger.add_step(x[first], sign * y[first], sign * y[last])
+            first = last + 1
+        merger.add_line(Point(x[last], sign * y[last]), sign * g.right_slope, INFINITY)
+        merger.release(NULL)
+        return f.successor(&merger.stack, merger.left_slope, merger.right_slope)
+
+
+cdef double slope_before(AffineChain chain, int rank) noexcept:
+    if rank == 0 or rank == chain.root.count:
+        return chain.right_slope if rank else chain.left_slope
+    cdef Point a = chain.vertex_at(rank - 1), b = chain.vertex_at(rank)
+    return (b.y - a.y) / (b.x - a.x)
+
+
+def invert_sum(list chains, double target):
+    """The least x at which the sum reaches `target`. No ray may be vertical.
+
+    This is the joint descent of ``descent.pyx``, as a binary search over each
+    chain's ranks.
+    """
+    cdef int[:, ::1] ranks = np.array([(0, len(c)) for c in chains], np.intc).reshape(-1, 2)
+    cdef double low = -INFINITY, high = INFINITY, nearest, farthest, total, slope = 0
+    cdef Py_ssize_t k
+    cdef int middle
+    cdef Point probe
+    cdef AffineChain chain
+    if target != target:
+        return target
+    while low < high:
+        nearest, farthest, total = INFINITY, -INFINITY, 0
+        for k, chain in enumerate(chains):
+            while ranks[k, 0] < ranks[k, 1]:
+                middle = ranks[k, 0] + (ranks[k, 1] - ranks[k, 0]) // 2
+                probe = chain.vertex_at(middle)
+                if probe.x <= low:
+                    ranks[k, 0] = middle + 1
+                elif probe.x >= high:
+                    ranks[k, 1] = middle
+                else:
+                    nearest, farthest = lesser(nearest, probe.x), greater(farthest, probe.x)
+                    total += probe.y
+                    break
+        if nearest == INFINITY:
+            break
+        for k, chain in enumerate(chains):
+            if ranks[k, 0] == ranks[k, 1]:
+                total += chain.read_piece(ranks[k, 0], farthest, 0)
+        if total >= target:
+            high = farthest
+        else:
+            low = nearest
+
+    # Every chain is now one line from low to high.
+    cdef double x = high if high < INFINITY else low if low > -INFINITY else 0
+    total = 0
+    for k, chain in enumerate(chains):
+        total += chain.read_piece(ranks[k, 0], x, 0)
+        slope += slope_before(chain, ranks[k, 0])
+    if slope > 0:
+        return clamp(x + (target - total) / slope, low, high)
+    return low if total >= target else high

@@ -1,0 +1,90 @@
+# A ShearChain is an ACT held open at one point, its anchor.
+#
+# Each half is a stack of nodes that lead away from the anchor, nearest on top:
+#
+#     half[LEFT].node:   0      1     2  3 |  3  2    1       0    :half[RIGHT].node
+#                     [ tree ][tree]  .  . |  .  .  [tree][  tree  ]
+#                                        anchor
+#
+# Work near the anchor touches only the tops, and work d pieces away unfolds a
+# few trees. A stack that grows long is folded again, so each operation costs
+# O(log n), amortised over the folds. Distances and heights are summed outwards
+# from the anchor: a huge piece far away cannot round off a tiny one nearby.
+#
+# Each half ends in a ray, which is a piece so wide that nothing gets past it.
+
+from ..core.scalars cimport greater
+from .shear_nodes cimport BLOCK, MAX_HEIGHT, ShearNode, ShearPool, set_piece, unfold_node
+
+cdef enum:
+    CHAIN_LIMIT = 48  # nodes that a half may hold between operations
+    CHAIN_KEPT = 16   # nodes nearest to the anchor, which a fold leaves alone
+    # Opening the nearest node, again and again, leaves one node for each level and the pieces
+    # of one block. A sum puts back one more block. Only `advance` can add more, and it checks.
+    CHAIN_ROOM = CHAIN_LIMIT + MAX_HEIGHT + 2 * BLOCK + 4
+
+
+cdef struct Half:
+    int count
+    ShearNode node[CHAIN_ROOM]
+
+
+cdef struct ShearChain:
+    Half half[2]
+
+
+cdef struct Totals:
+    # A stretch of chain, measured outwards from its near end.
+    double width
+    double height
+    double area
+
+
+cdef inline double ray_width() noexcept nogil:
+    return 2.0**140
+
+
+cdef inline bint is_unbounded(double width) noexcept nogil:
+    """Scaled data stay within 2**90, and finite widths sum to 2**130 at most."""
+    return width > 2.0**100
+
+
+cdef inline double nonzero_width(double dx) noexcept nogil:
+    """Where a vertical piece needs a slope, it gets a width too small to matter."""
+    return greater(dx, 2.0**-300)
+
+
+cdef inline ShearNode* top(Half* half) noexcept nogil:
+    return &half.node[half.count - 1]
+
+
+cdef inline void push(Half* half, double dx, double dy) noexcept nogil:
+    set_piece(&half.node[half.count], dx, dy)
+    half.count += 1
+
+
+cdef inline void open_inner(ShearPool pool, Half* half, int side) noexcept nogil:
+    """Replace the nearest node by its children."""
+    cdef ShearNode parent = top(half)[0]
+    unfold_node(pool, &parent, top(half) + side, top(half) + 1 - side)
+    half.count += 1
+
+
+cdef inline void extend(Totals* totals, double dx, double dy, double chord_area) noexcept nogil:
+    totals.area += (totals.height + 0.5 * dy) * dx + chord_area
+    totals.width += dx
+    totals.height += dy
+
+
+cdef void start_chain(ShearChain* chain, double slope) noexcept nogil
+cdef void copy_half(ShearPool pool, const ShearNode* node, int count, ShearNode* out) noexcept nogil
+cdef void release_half(ShearPool pool, Half* half) noexcept nogil
+cdef int push_piece(
+    ShearPool pool, ShearChain* chain, int side, double dx, double dy
+) except -1 nogil
+cdef int truncate(
+    ShearPool pool, ShearChain* chain, int side, double* width, double area
+) except -1 nogil
+cdef int advance(
+    ShearPool pool, ShearChain* chain, int side, double width, double height, Totals* totals
+) except -1 nogil

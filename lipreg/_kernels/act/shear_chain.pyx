@@ -1,0 +1,178 @@
+"""Moving a chain's anchor, and inserting pieces."""
+
+from libc.math cimport fabs
+from libc.string cimport memcpy, memmove
+
+from ..core.scalars cimport LEFT, RIGHT, lesser, sign_of
+from .folding cimport Folder, finish_fold, fold_node, start_fold
+from .shear_nodes cimport PIECE, Piece, share, unpack
+
+
+cdef void start_chain(ShearChain* chain, double slope) noexcept nogil:
+    """Make a straight line."""
+    cdef int side
+    for side in range(2):
+        chain.half[side].count = 0
+        push(&chain.half[side], ray_width(), slope * ray_width())
+
+
+cdef void copy_half(
+    ShearPool pool, const ShearNode* node, int count, ShearNode* out
+) noexcept nogil:
+    cdef int k
+    memcpy(out, node, count * sizeof(ShearNode))
+    for k in range(count):
+        share(pool, node + k)
+
+
+cdef void release_half(ShearPool pool, Half* half) noexcept nogil:
+    cdef int k
+    for k in range(half.count):
+        if half.node[k].height != PIECE:
+            pool.release(&half.node[k])
+    half.count = 0
+
+
+cdef void open_block(ShearPool pool, Half* half, int side) noexcept nogil:
+    cdef ShearNode block = top(half)[0]
+    cdef const Piece* piece = unpack(pool, &block) + (block.count - 1 if side == RIGHT else 0)
+    cdef int _
+    half.count -= 1
+    for _ in range(block.count):
+        push(half, piece.dx, piece.dy + block.shear * piece.dx)
+        piece -= sign_of(side)
+
+
+cdef inline void open_node(ShearPool pool, Half* half, int side) noexcept nogil:
+    if top(half).height > 0:
+        open_inner(pool, half, side)
+    else:
+        open_block(pool, half, side)
+
+
+cdef int fold_far_nodes(ShearPool pool, Half* half, int side) except -1 nogil:
+    """Fold all but the nearest nodes into one."""
+    cdef Folder folder
+    cdef int k, far = half.count - CHAIN_KEPT
+    start_fold(&folder, side)
+    for k in range(far - 1, -1, -1):
+        fold_node(pool, &folder, &half.node[k])
+    finish_fold(pool, &folder, &half.node[0])
+    memmove(&half.node[1], &half.node[far], CHAIN_KEPT * sizeof(ShearNode))
+    half.count = CHAIN_KEPT + 1
+    return 0
+
+
+cdef inline int fold_if_long(ShearPool pool, ShearChain* chain, int side) except -1 nogil:
+    cdef Half* half = &chain.half[side]
+    return fold_far_nodes(pool, half, side) if half.count > CHAIN_LIMIT else 0
+
+
+cdef int push_piece(
+    ShearPool pool, ShearChain* chain, int side, double dx, double dy
+) except -1 nogil:
+    """Insert a piece beside the anchor. An unbounded one replaces its whole half."""
+    if is_unbounded(dx):
+        release_half(pool, &chain.half[side])
+        push(&chain.half[side], ray_width(), 0)
+    elif dx > 0 or dy > 0:
+        push(&chain.half[side], dx, dy)
+    return fold_if_long(pool, chain, side)
+
+
+cdef inline bint are_parallel(const ShearNode* a, const ShearNode* b) noexcept nogil:
+    if a.height != PIECE or b.height != PIECE:
+        return False
+    if a.dx == 0 or b.dx == 0:
+        return a.dx == b.dx
+    cdef double slope = a.dy / a.dx
+    return fabs(b.dy / b.dx - slope) <= 2.0**-49 * slope
+
+
+cdef int advance(
+    ShearPool pool, ShearChain* chain, int side, double width, double height, Totals* totals
+) except -1 nogil:
+    """Move the anchor by `width` or by `height`, whichever comes first.
+
+    The stretch that it passes is added to `totals`.
+    """
+    cdef Half* ahead = &chain.half[side]
+    cdef Half* behind = &chain.half[1 - side]
+    cdef ShearNode* node
+    cdef ShearNode part
+    cdef double fraction
+    cdef int passed = 0
+    while width > 0 and height > 0:
+        node = top(ahead)
+        if node.dx <= width and node.dy <= height and ahead.count > 1:
+            part = node[0]
+            ahead.count -= 1
+            width -= part.dx
+            height -= part.dy
+        elif node.height == PIECE:
+            fraction = lesser(
+                width / node.dx if node.dx > width else 1,
+                height / node.dy if node.dy > height else 1,
+            )
+            set_piece(&part, fraction * node.dx, fraction * node.dy)
+            node.dx *= 1 - fraction
+            node.dy *= 1 - fraction
+            width = 0
+        else:
+            open_node(pool, ahead, side)
+            continue
+        extend(totals, part.dx, part.dy, sign_of(side) * part.chord_area)
+        node = top(behind)
+        if passed == 0 and are_parallel(node, &part):  # heal the last cut
+            node.dx += part.dx
+            node.dy += part.dy
+        else:
+            if behind.count == CHAIN_ROOM:
+                fold_far_nodes(pool, behind, 1 - side)
+            behind.node[behind.count] = part
+            behind.count += 1
+        passed += 1
+    pool.space.visits += passed
+    fold_if_long(pool, chain, LEFT)
+    return fold_if_long(pool, chain, RIGHT)
+
+
+cdef int truncate(
+    ShearPool pool, ShearChain* chain, int side, double* width, double area
+) except -1 nogil:
+    """End a half in a flat ray, after the piece in which it reaches `width` or `area`.
+
+    `width` is lowered to the distance up to which the half is unchanged.
+    """
+    cdef Half* half = &chain.half[side]
+    cdef Half kept
+    cdef Totals totals = Totals(0, 0, 0)
+    cdef ShearNode* node
+    cdef Totals further
+    # Rounding can let every part of a tree pass where the whole did not. The search never
+    # leaves a tree that it has opened, so it keeps no more nodes than opening one can make.
+    cdef int farthest = 1
+    kept.count = 0
+    while True:
+        node, further = top(half), totals
+        extend(&further, node.dx, node.dy, sign_of(side) * node.chord_area)
+        if half.count > farthest and further.width < width[0] and further.area < area:
+            kept.node[kept.count], totals = node[0], further
+            kept.count += 1
+            half.count -= 1
+        elif node.height == PIECE:
+            break
+        else:
+            farthest = half.count
+            open_node(pool, half, side)
+    cdef ShearNode last = node[0]
+    if half.count > 2:
+        width[0] = lesser(width[0], further.width)
+        release_half(pool, half)
+        push(half, ray_width(), 0)
+        push(half, last.dx, last.dy)
+    while kept.count:
+        kept.count -= 1
+        half.node[half.count] = kept.node[kept.count]
+        half.count += 1
+    return fold_if_long(pool, chain, side)

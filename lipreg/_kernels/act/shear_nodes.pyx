@@ -1,0 +1,109 @@
+"""Storage for the ACT's shear nodes."""
+
+cimport cython
+from libc.string cimport memcpy
+
+from ..core.workspace cimport count_work
+
+import numpy as np
+
+cdef object NODE = np.dtype(
+    [
+        ("dx", "f8"),
+        ("dy", "f8"),
+        ("shear", "f8"),
+        ("chord_area", "f8"),
+        ("index", "i4"),
+        ("height", "i2"),
+        ("count", "i2"),
+    ]
+)
+cdef object PIECES = np.dtype([("dx", "f8"), ("dy", "f8")])
+
+
+cdef Py_ssize_t next_size(ShearPool pool, Py_ssize_t used) except -1:
+    """Growing copies, so go up in long steps that end at the expected size."""
+    cdef Py_ssize_t size = pool.expected // BLOCK + 64
+    while size // 4 > used + 256:
+        size //= 4
+    size = max(size, used + used // 2)
+    if size >= 1 << 31:
+        raise MemoryError("the tree needs more nodes than 32-bit links can name")
+    return size
+
+
+cdef enlarged(const void* items, Py_ssize_t used, Py_ssize_t size, dtype):
+    array = np.empty(size, dtype)
+    cdef unsigned char[::1] memory = array.view(np.uint8)
+    if used:
+        memcpy(&memory[0], items, used * <Py_ssize_t>array.itemsize)
+    return array
+
+
+@cython.final
+cdef class ShearPool:
+    def __cinit__(self, Workspace space not None, Py_ssize_t expected):
+        self.space = space
+        self.expected = expected
+        self.inner = self.blocks = Slots(0, 0, -1)
+
+    cdef void clear(self) noexcept nogil:
+        """Forget every node, and keep the memory."""
+        self.inner.used = self.blocks.used = 0
+        self.inner.free = self.blocks.free = -1
+
+    cdef int grow_inner(self) except -1 nogil:
+        cdef Py_ssize_t size, used = self.inner.used
+        with gil:
+            size = next_size(self, used)
+            self.children = enlarged(&self.children[0] if used else NULL, 2 * used, 2 * size, NODE)
+            self.inner_owners = enlarged(
+                &self.inner_owners[0] if used else NULL, used, size, np.intc
+            )
+        self.inner.size = size
+        return 0
+
+    cdef int grow_blocks(self) except -1 nogil:
+        cdef Py_ssize_t size, used = self.blocks.used
+        with gil:
+            size = next_size(self, used)
+            self.pieces = enlarged(
+                &self.pieces[0] if used else NULL, BLOCK * used, BLOCK * size, PIECES
+            )
+            self.block_owners = enlarged(
+                &self.block_owners[0] if used else NULL, used, size, np.intc
+            )
+        self.blocks.size = size
+        return 0
+
+    cdef int pack(self, const Piece* first, int step, int count, ShearNode* out) except -1 nogil:
+        """Make a block of first[0], first[step], ..., left to right."""
+        if is_full(&self.blocks):
+            self.grow_blocks()
+        cdef int k, index = claim(&self.blocks, &self.block_owners[0])
+        cdef Piece* piece = &self.pieces[BLOCK * <Py_ssize_t>index]
+        cdef double dx = 0, dy = 0, chord_area = 0
+        for k in range(count):
+            piece[k] = first[k * step]
+            chord_area += dy * piece[k].dx - dx * piece[k].dy
+            dx += piece[k].dx
+            dy += piece[k].dy
+        out[0] = ShearNode(dx, dy, 0, 0.5 * chord_area, index, 0, count)
+        return count_work(self.space, 1)
+
+    cdef void release(self, const ShearNode* node) noexcept nogil:
+        """Give up the node, and free what has no other owner."""
+        cdef const ShearNode* pending[MAX_HEIGHT + 1]  # one for each level, two at the lowest
+        cdef int count = 1
+        pending[0] = node
+        while count:
+            count -= 1
+            node = pending[count]
+            if node.height == 0:
+                disown(&self.blocks, &self.block_owners[node.index], node.index)
+            elif node.height > 0 and disown(
+                &self.inner, &self.inner_owners[node.index], node.index
+            ):
+                pending[count] = &self.children[2 * <Py_ssize_t>node.index]
+                pending[count + 1] = pending[count] + 1
+                count += 2

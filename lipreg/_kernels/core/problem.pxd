@@ -1,0 +1,117 @@
+# The normal form: one series or one tree, with every option already folded in.
+#
+#     minimise    sum of weight[v] * (s[v] - y[v])**2
+#     subject to  least[v] <= s[parent(v)] - s[v] <= most[v]    for v < n - 1
+#                 floor[v] <= s[v] <= ceiling[v]
+#
+# Vertices are in post-order, so a subtree is the size[v] vertices that end at v,
+# and the largest child's subtree comes first. On a path, parent(v) = v + 1.
+# An edge has the index of its child. Moving the mode from the root to another
+# vertex turns the edges between the two round.
+
+from libc.math cimport INFINITY
+
+from .scalars cimport clamp, greater, lesser
+
+cdef enum:
+    NO_MODE = -1
+
+
+cdef struct Column:
+    const double* data
+    Py_ssize_t stride  # 1, or 0 for a constant
+
+
+cdef struct Interval:
+    double low
+    double high
+
+
+cdef struct Problem:
+    int n
+    const double* y
+    Column weight
+    Column least, most
+    Column floor, ceiling
+    bint bounded     # there are value bounds
+    bint gaps        # some weights are 0
+    const int* up    # parent(v) - v, or NULL on a path
+    const int* size
+    # Set by `scale`:
+    Interval hull    # of the data, and of the value bounds that can bite
+    double forced    # the longest step that an edge must take
+
+
+cdef inline double at(Column column, Py_ssize_t index) noexcept nogil:
+    return column.data[index * column.stride]
+
+
+cdef inline int parent_of(const Problem* problem, int v) noexcept nogil:
+    return v + 1 if problem.up == NULL else v + problem.up[v]
+
+
+cdef inline int first_below(const Problem* problem, int v) noexcept nogil:
+    """Where v's subtree begins. The vertices of one heavy path have this in common."""
+    return v - problem.size[v] + 1
+
+
+cdef inline Interval step_at(const Problem* problem, int edge) noexcept nogil:
+    return Interval(at(problem.least, edge), at(problem.most, edge))
+
+
+cdef inline Interval bounds_at(const Problem* problem, int v) noexcept nogil:
+    return Interval(at(problem.floor, v), at(problem.ceiling, v))
+
+
+cdef inline Interval everything() noexcept nogil:
+    return Interval(-INFINITY, INFINITY)
+
+
+cdef inline Interval reversed_step(Interval step) noexcept nogil:
+    return Interval(-step.high, -step.low)
+
+
+cdef inline double flattest(Interval step) noexcept nogil:
+    return clamp(0, step.low, step.high)
+
+
+cdef inline Interval shifted(Interval values, Interval step) noexcept nogil:
+    return Interval(values.low + step.low, values.high + step.high)
+
+
+cdef inline Interval overlap(Interval a, Interval b) noexcept nogil:
+    """Never empty: feasibility is judged elsewhere, with room for rounding."""
+    cdef double high = lesser(a.high, b.high)
+    return Interval(lesser(greater(a.low, b.low), high), high)
+
+
+cdef inline void reroot(Problem* problem, int mode, double* room) noexcept nogil:
+    """Turn the edges between the root and the mode round. `room` takes 2 n new step bounds."""
+    cdef double* most = room + problem.n
+    cdef Interval step
+    cdef int v
+    for v in range(problem.n - 1):
+        step = step_at(problem, v)
+        if v == mode:
+            step, mode = reversed_step(step), parent_of(problem, v)
+        room[v], most[v] = step.low, step.high
+    room[problem.n - 1] = most[problem.n - 1] = 0
+    problem.least, problem.most = Column(room, 1), Column(most, 1)
+
+
+cdef inline int require_mode(int mode) except -1 nogil:
+    """A search finds one if any loss is finite, as scaling sees to. It is used as an index."""
+    if mode < 0:
+        with gil:
+            raise RuntimeError("lipreg found no mode with a finite loss; please report this")
+    return 0
+
+
+cdef inline double tolerance_of(double extent) noexcept nogil:
+    """How far a fit may be off, given the range of it and the data. A ninth of the promise."""
+    return 2.0**-33 * extent
+
+
+cdef inline double nearest_feasible(double zero, double above, Interval step) noexcept nogil:
+    """Back-substitution: the value nearest to `zero` from which `above` is reached."""
+    return clamp(zero, above - step.high, above - step.low)

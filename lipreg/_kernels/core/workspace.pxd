@@ -1,0 +1,43 @@
+# What one thread needs beside its data: scratch memory, and a meter of its work.
+#
+# Scratch arrays are handed out like a stack. Resetting `taken` to an earlier
+# value gives them back, and the next series of a batch reuses them. Python objects
+# own them, so they are freed whatever exception ends a call. The large ones are
+# NumPy's, which asks for huge pages.
+
+cimport cython
+from libc.time cimport clock_t
+
+cdef enum:
+    SCRATCH_SLOTS = 32  # `take` checks
+
+
+@cython.final
+cdef class Workspace:
+    cdef readonly long long visits  # vertices, pieces and nodes handled so far
+    cdef int fast_paths             # flags for those that may be used
+    cdef long long fallbacks        # times that one gave up, and its work was done again
+    cdef long long next_poll        # `visits` at which to look for Ctrl-C again
+    cdef clock_t last_poll
+    cdef object stop                # an Event that other threads set, or None
+
+    cdef int taken                  # slots in use
+    cdef dict arrays                # slot -> the array that owns its memory
+    cdef void* address[SCRATCH_SLOTS]
+    cdef size_t capacity[SCRATCH_SLOTS]
+
+    cdef void* take(self, size_t size) except NULL nogil
+    cdef int allocate(self, size_t size) except -1
+    cdef int poll(self) except -1 nogil
+
+
+cdef inline double* take_doubles(Workspace space, size_t count) except NULL nogil:
+    return <double*>space.take(count * sizeof(double))
+
+
+cdef inline int count_work(Workspace space, long long visits) except -1 nogil:
+    """Count work. Raises if the call has been interrupted."""
+    space.visits += visits
+    if space.visits >= space.next_poll:
+        space.poll()
+    return 0

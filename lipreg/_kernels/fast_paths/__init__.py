@@ -1,0 +1,10 @@
+"""Quicker ways to the fits of `path` and `tree`, none of which is in the paper.
+
+Start with ``solvers.pyx``, which chooses among them by the flags of ``switches.pxd``.
+
+    paths   pooling; window, window_loop and window_scan; path_pruning
+    trees   heaps, checked by optimality; tree_pruning
+
+``window_loop`` and ``heaps`` write the recurrence again, each for its own layout. Every fast path
+says in its ``.pxd`` why its answer is right in spite of rounding, or how that is checked.
+"""

@@ -1,0 +1,17 @@
+# A fast path in front of the ACT, for trees.
+#
+# The zero seldom travels far, so most breakpoints never need to be put in order.
+# Here a message is its slope at the zero and two pairing heaps of breakpoints, one
+# for each side. Messages are added by melding, and a breakpoint is sorted only when
+# the zero reaches it.
+#
+# That can be quadratic, so the attempt is given up when it has crossed too many breakpoints.
+# And slopes are found by subtraction, which can lose every digit, so the fit is accepted only
+# if it passes `is_optimal`.
+
+from ..core.problem cimport Problem
+from ..core.workspace cimport Workspace
+
+
+# Return whether it has worked.
+cdef int fit_by_heaps(Workspace space, const Problem* problem, double* values) except -1 nogil

@@ -1,0 +1,19 @@
+# Whether a fit is optimal, in O(n). It judges an answer, whatever found it.
+#
+# A vertex pulls with the force weight * (value - y), and hands the sum of the forces below it
+# to its edge. A fit that keeps the constraints is optimal exactly if each sum can be borne: an
+# edge at its least step bears a negative force, one at its greatest a positive force, any
+# other edge and the root none. A vertex at a value bound takes up force of one sign.
+#
+# Each force is an interval here, with y widened by `tolerance_of`. So a fit that passes is the
+# optimum for data within that of y, and the optimum moves no farther than the data do. A step
+# within rounding of its bound counts as at it, which moves the bound; these moves must add up
+# to no more than the same tolerance on any way to the root. In all, a fit that passes is off
+# by at most 4e-10 of the range. Summing the forces loses less than the widening adds.
+
+from ..core.problem cimport Problem
+from ..core.workspace cimport Workspace
+
+
+# `values` must keep the step bounds, as any that come from back-substitution do.
+cdef int is_optimal(Workspace space, const Problem* problem, const double* values) except -1 nogil

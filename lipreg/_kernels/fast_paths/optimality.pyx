@@ -1,0 +1,66 @@
+"""The optimality conditions."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from ..core.problem cimport Interval, at, bounds_at, parent_of, step_at, tolerance_of
+from ..core.scalars cimport greater, lesser
+
+
+cdef struct Force:
+    double low
+    double high
+    double moved  # the most that step bounds were moved on any way up to here
+
+
+cdef double extent(const Problem* problem, const double* values) noexcept nogil:
+    """Of the data and the fit. A stray value in a gap must not widen the tolerance."""
+    cdef Interval hull = problem.hull
+    cdef int v
+    for v in range(problem.n):
+        if not problem.gaps or at(problem.weight, v) > 0:
+            hull = Interval(lesser(hull.low, values[v]), greater(hull.high, values[v]))
+    return hull.high - hull.low
+
+
+cdef int is_optimal(Workspace space, const Problem* problem, const double* values) except -1 nogil:
+    cdef double tolerance = tolerance_of(extent(problem, values)), near = tolerance / 128
+    cdef Force* below = <Force*>space.take(problem.n * sizeof(Force))
+    cdef Force force = Force(0, 0, 0)
+    cdef Interval step, bounds
+    cdef double value, weight, above, to_least, to_most, slack
+    cdef int v, parent
+    cdef bint fine = tolerance < INFINITY
+    memset(below, 0, problem.n * sizeof(Force))
+    for v in range(problem.n):
+        force, value, weight = below[v], values[v], at(problem.weight, v)
+        force.low += weight * (value - problem.y[v] - tolerance)
+        force.high += weight * (value - problem.y[v] + tolerance)
+        fine &= force.low <= force.high  # not NaN
+        if problem.bounded:
+            bounds = bounds_at(problem, v)
+            fine &= bounds.low - near <= value <= bounds.high + near
+            force.low = -INFINITY if value <= bounds.low + near else force.low
+            force.high = INFINITY if value >= bounds.high - near else force.high
+        if v == problem.n - 1:
+            break
+
+        parent, step = parent_of(problem, v), step_at(problem, v)
+        above = values[parent]
+        to_least, to_most = (above - step.low) - value, value - (above - step.high)
+        slack = lesser(to_least, to_most)
+        force.low = greater(force.low, limit(to_least, slack, near, -1))
+        force.high = lesser(force.high, limit(to_most, slack, near, 1))
+        fine &= force.low <= force.high
+        below[parent].low += force.low
+        below[parent].high += force.high
+        force.moved += slack if slack <= near else 0
+        below[parent].moved = greater(below[parent].moved, force.moved)
+    space.taken -= 1
+    return fine and force.low <= 0 <= force.high and force.moved <= tolerance
+
+
+cdef inline double limit(double distance, double slack, double near, int sign) noexcept nogil:
+    """The greatest force that a step bound bears at this distance. Only the nearer one counts."""
+    cdef double[2] choice = [0, sign * INFINITY]  # a branch here would be a coin toss
+    return choice[distance <= lesser(slack, near)]

@@ -1,0 +1,36 @@
+# The four solvers, each with its fast paths in front. One object serves a thread for a batch.
+#
+# `fit` takes a mode or NO_MODE. `search` finds the best mode and the profile, and then fits with
+# `mode` if there is one, or else with the best. It returns the one that it has used. `feasible`
+# may be NULL, and so may `profile` if there is no `mode`.
+
+cimport cython
+
+from ..act.shear_nodes cimport ShearPool
+from ..core.problem cimport Problem
+from ..core.workspace cimport Workspace
+from ..path.scan cimport Scan
+from ..tree.unimodal_tree cimport TreeSweep
+
+
+cdef class Solver:
+    cdef Workspace space
+
+    cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil
+    cdef int search(
+        self, const Problem* problem, const char* feasible, int mode, double* values,
+        double* profile,
+    ) except -1 nogil
+    cdef void collect_counts(self) noexcept nogil
+
+
+@cython.final
+cdef class PathSolver(Solver):
+    cdef Scan forward, backward
+    cdef bint threaded
+
+
+@cython.final
+cdef class TreeSolver(Solver):
+    cdef ShearPool pool
+    cdef TreeSweep sweep

@@ -1,0 +1,131 @@
+"""Feasibility of value bounds, by passing intervals along the edges."""
+
+from libc.float cimport DBL_EPSILON, DBL_MAX
+from libc.math cimport INFINITY, fabs
+
+from .core.problem cimport Interval, bounds_at, parent_of, reversed_step, step_at
+from .core.scalars cimport clamp, greater, lesser
+from .core.workspace cimport count_work
+
+# Enforcing has the wider slack, so that it succeeds wherever a check has passed.
+cdef double CHECK_SLACK = DBL_EPSILON, ENFORCE_SLACK = 2 * DBL_EPSILON
+
+
+cdef inline double least_sum(double value, double step, double slack) noexcept nogil:
+    """value + step, less a little, but no less than `value` if step >= 0."""
+    cdef double total = value + step
+    if step == 0 or total == -INFINITY:
+        return total
+    total = lesser(total, DBL_MAX) - slack * greater(fabs(value), fabs(step))
+    return greater(total, value) if step > 0 else total
+
+
+cdef inline bint is_empty(Interval values) noexcept nogil:
+    return values.low > values.high
+
+
+cdef inline Interval reachable(Interval values, Interval step, double slack) noexcept nogil:
+    if is_empty(values):
+        return Interval(INFINITY, -INFINITY)
+    return Interval(
+        least_sum(values.low, step.low, slack), -least_sum(-values.high, -step.high, slack)
+    )
+
+
+cdef inline Interval common(Interval a, Interval b) noexcept nogil:
+    return Interval(greater(a.low, b.low), lesser(a.high, b.high))
+
+
+cdef inline Interval within(Interval a, Interval b) noexcept nogil:
+    """What the two have in common, or else the end of `a` that is nearest to `b`."""
+    return Interval(clamp(b.low, a.low, a.high), clamp(b.high, a.low, a.high))
+
+
+cdef inline Interval* allowed_below(
+    Workspace space, const Problem* problem, double slack, bint may_be_empty
+) except NULL nogil:
+    """The values that each vertex's own subtree leaves it."""
+    cdef Interval* allowed = <Interval*>space.take(problem.n * sizeof(Interval))
+    cdef Interval sent
+    cdef int v, parent
+    for v in range(problem.n):
+        allowed[v] = bounds_at(problem, v)
+    for v in range(problem.n - 1):
+        parent, sent = parent_of(problem, v), reachable(allowed[v], step_at(problem, v), slack)
+        if may_be_empty:
+            allowed[parent] = common(allowed[parent], sent)
+        else:
+            allowed[parent] = within(allowed[parent], sent)
+        count_work(space, 1)
+    return allowed
+
+
+cdef int find_conflict(Workspace space, const Problem* problem) except -1 nogil:
+    cdef const Interval* allowed = allowed_below(space, problem, CHECK_SLACK, True)
+    cdef int v
+    space.taken -= 1
+    for v in range(problem.n):
+        if is_empty(allowed[v]):
+            return v
+    return NO_CONFLICT
+
+
+cdef inline void offer(Interval* tightest, Interval* second, Interval values) noexcept nogil:
+    second.low = greater(second.low, lesser(tightest.low, values.low))
+    second.high = lesser(second.high, greater(tightest.high, values.high))
+    tightest[0] = common(tightest[0], values)
+
+
+cdef int find_modes(Workspace space, const Problem* problem, char* feasible) except -1 nogil:
+    # Each vertex keeps the two tightest limits that it is sent, so that it can
+    # answer a child without that child's own.
+    cdef int v, parent, n = problem.n, count = 0
+    cdef Interval* tightest = <Interval*>space.take(2 * <size_t>n * sizeof(Interval))
+    cdef Interval* second = tightest + n
+    cdef Interval step, sent, rest
+    for v in range(n):
+        tightest[v], second[v] = bounds_at(problem, v), Interval(-INFINITY, INFINITY)
+    for v in range(n - 1):
+        parent = parent_of(problem, v)
+        sent = reachable(tightest[v], step_at(problem, v), CHECK_SLACK)
+        offer(tightest + parent, second + parent, sent)
+    for v in range(n - 1, -1, -1):
+        if v < n - 1:
+            parent, step = parent_of(problem, v), step_at(problem, v)
+            sent, rest = reachable(tightest[v], step, CHECK_SLACK), tightest[parent]
+            if sent.low == rest.low:
+                rest.low = second[parent].low
+            if sent.high == rest.high:
+                rest.high = second[parent].high
+            offer(tightest + v, second + v, reachable(rest, step, CHECK_SLACK))
+        feasible[v] = not is_empty(tightest[v])
+        count += feasible[v]
+        count_work(space, 1)
+    space.taken -= 1
+    return count
+
+
+cdef int clamp_with_slack(
+    Workspace space, const Problem* problem, double slack, double* values
+) except -1 nogil:
+    cdef const Interval* allowed = allowed_below(space, problem, slack, False)
+    cdef Interval near
+    cdef double above, value
+    cdef int v
+    for v in range(problem.n - 1, -1, -1):
+        value = values[v]
+        if v < problem.n - 1:
+            above = values[parent_of(problem, v)]
+            near = reachable(Interval(above, above), reversed_step(step_at(problem, v)), slack)
+            value = clamp(value, near.low, near.high)
+        values[v] = clamp(value, allowed[v].low, allowed[v].high)
+    space.taken -= 1
+    return 0
+
+
+cdef int clamp_fit(Workspace space, const Problem* problem, double* values) except -1 nogil:
+    return clamp_with_slack(space, problem, 0, values)
+
+
+cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil:
+    return clamp_with_slack(space, problem, ENFORCE_SLACK, values)

@@ -1,0 +1,72 @@
+"""Saved versions of messages."""
+
+cimport cython
+from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
+
+from ..act.shear_chain cimport Half, copy_half
+from ..act.shear_nodes cimport PIECE
+
+
+cdef void* with_room(
+    void* items, Py_ssize_t* room, Py_ssize_t needed, size_t size
+) except NULL nogil:
+    if needed > room[0]:
+        needed += needed // 4 + 16
+        items = PyMem_RawRealloc(items, needed * size)
+        if items == NULL:
+            with gil:
+                raise MemoryError("out of memory for the sweep's saved messages")
+        room[0] = needed
+    return items
+
+
+@cython.final
+cdef class Checkpoints:
+    def __cinit__(self, ShearPool pool not None):
+        self.pool = pool
+
+    def __dealloc__(self):
+        PyMem_RawFree(self.saved)
+        PyMem_RawFree(self.nodes)
+
+    cdef void clear(self) noexcept nogil:
+        """Forget everything, in the pool too."""
+        self.count = self.used = 0
+        self.pool.clear()
+
+    cdef int save(self, const Message* message, int label) except -1 nogil:
+        """Save a copy, and return its index."""
+        cdef const Half* half = message.chain.half
+        cdef Py_ssize_t needed = self.used + half[0].count + half[1].count
+        cdef int side
+        self.nodes = <ShearNode*>with_room(self.nodes, &self.node_room, needed, sizeof(ShearNode))
+        self.saved = <Checkpoint*>with_room(
+            self.saved, &self.saved_room, self.count + 1, sizeof(Checkpoint)
+        )
+        cdef Checkpoint* checkpoint = &self.saved[self.count]
+        checkpoint.minimum, checkpoint.first, checkpoint.label = message.minimum, self.used, label
+        for side in range(2):
+            checkpoint.count[side] = half[side].count
+            copy_half(self.pool, half[side].node, half[side].count, self.nodes + self.used)
+            self.used += half[side].count
+        self.count += 1
+        return self.count - 1
+
+    cdef int restore(self, int index, Message* out) noexcept nogil:
+        """Make a copy of a saved message, and return its label."""
+        cdef const Checkpoint* checkpoint = &self.saved[index]
+        cdef const ShearNode* node = self.nodes + checkpoint.first
+        cdef int side
+        out.minimum, out.count = checkpoint.minimum, 1
+        for side in range(2):
+            out.chain.half[side].count = checkpoint.count[side]
+            copy_half(self.pool, node, checkpoint.count[side], out.chain.half[side].node)
+            node += checkpoint.count[side]
+        return checkpoint.label
+
+    cdef void pop(self) noexcept nogil:
+        self.count -= 1
+        while self.used > self.saved[self.count].first:
+            self.used -= 1
+            if self.nodes[self.used].height != PIECE:
+                self.pool.release(self.nodes + self.used)

@@ -1,0 +1,176 @@
+"""The joint descent.
+
+The minimiser lies between the two zeros. Positions here are distances from the
+first zero, and the chains of the second message come the other way, from `gap`.
+
+Each chain has a probe, which stands at the far end of a node. Add up their heights.
+If the sum is >= 0, the minimiser is before the farthest probe; if not, it is after
+the nearest. Either way one probe learns where to go. A probe that has found its
+piece is a line, to be read wherever the others stand.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from ..act.shear_chain cimport Half, Totals, extend
+from ..act.shear_nodes cimport PIECE, Piece, ShearNode, peek_child, peek_pieces, set_piece
+from ..core.problem cimport Interval, overlap
+from ..core.scalars cimport RIGHT, clamp, greater, lesser, sign_of
+from .message cimport MAX_MEMBERS
+
+
+cdef struct Probe:
+    void* pool
+    int side           # on which it leaves its anchor
+    double origin      # of its anchor: 0 or the gap
+    double sign        # 1 for the first message, -1 for the second
+    Totals passed       # known to lie between the anchor and the minimiser
+    ShearNode node            # the next node
+    double x, y        # where that node ends
+    bint found         # it is a piece that holds the minimiser
+    # What follows `node`: more of the stack, or of the block, or its sibling.
+    int remaining
+    const ShearNode* stack
+    const Piece* piece
+    ShearNode parent
+
+
+cdef inline void next_piece(Probe* probe) noexcept nogil:
+    cdef const Piece* piece = probe.piece
+    set_piece(&probe.node, piece.dx, piece.dy + probe.parent.shear * piece.dx)
+
+
+cdef inline void enter(Probe* probe) noexcept nogil:
+    """The minimiser lies within the node."""
+    while probe.node.height != PIECE:
+        probe.parent = probe.node
+        probe.stack = NULL
+        if probe.parent.height > 0:
+            peek_child(<ShearPool>probe.pool, &probe.parent, 1 - probe.side, &probe.node)
+            probe.remaining = 1
+            return
+        probe.remaining = probe.parent.count - 1
+        probe.piece = peek_pieces(<ShearPool>probe.pool, &probe.parent)
+        if probe.side != RIGHT:
+            probe.piece += probe.remaining
+        next_piece(probe)
+        if probe.remaining:
+            return
+    probe.found = True
+
+
+cdef inline void go_past(Probe* probe) noexcept nogil:
+    """The minimiser lies beyond the node."""
+    extend(&probe.passed, probe.node.dx, probe.node.dy, sign_of(probe.side) * probe.node.chord_area)
+    probe.remaining -= 1
+    if probe.stack != NULL:
+        probe.node = probe.stack[probe.remaining]
+    elif probe.parent.height > 0:
+        peek_child(<ShearPool>probe.pool, &probe.parent, probe.side, &probe.node)
+    else:
+        probe.piece += sign_of(probe.side)
+        next_piece(probe)
+    if probe.remaining == 0:
+        enter(probe)
+
+
+cdef inline long long settle(Probe* probe, const Interval* bracket) noexcept nogil:
+    """Go on while the bracket tells the way. Returns the steps taken."""
+    cdef long long steps = 1
+    while not probe.found:
+        probe.x = probe.origin + probe.sign * (probe.passed.width + probe.node.dx)
+        if bracket.low < probe.x < bracket.high:
+            probe.y = probe.sign * (probe.passed.height + probe.node.dy)
+            break
+        if probe.x >= bracket.high if probe.sign > 0 else probe.x <= bracket.low:
+            enter(probe)
+        else:
+            go_past(probe)
+        steps += 1
+    return steps
+
+
+cdef inline Totals totals_at(const Probe* probe, double x) noexcept nogil:
+    """Read a probe that has found its piece."""
+    cdef Totals totals = probe.passed
+    cdef double dx = lesser(probe.sign * (x - probe.origin) - totals.width, probe.node.dx)
+    if dx > 0:
+        extend(&totals, dx, probe.node.dy * (dx / probe.node.dx), 0)
+    return totals
+
+
+cdef inline double height_at(const Probe* probe, int count, double x) noexcept nogil:
+    cdef double total = 0
+    cdef int k
+    for k in range(count):
+        total += probe[k].sign * totals_at(probe + k, x).height if probe[k].found else probe[k].y
+    return total
+
+
+cdef inline void start_probes(
+    ShearPool pool, const Message* message, int side, double origin, double sign, Probe* probe
+) noexcept nogil:
+    cdef const Half* half
+    cdef int k
+    for k in range(message.count):
+        half = &message.chain[k].half[side]
+        probe.pool, probe.side, probe.origin, probe.sign = <void*>pool, side, origin, sign
+        probe.passed = Totals(0, 0, 0)
+        probe.found = False
+        probe.stack = &half.node[0]
+        probe.remaining = half.count - 1
+        probe.node = half.node[probe.remaining]
+        if probe.remaining == 0:
+            enter(probe)
+        probe += 1
+
+
+cdef Minimum joint_minimum(
+    ShearPool pool, const Message* first, ShearPool other_pool, const Message* second,
+    double* distance,
+) noexcept nogil:
+    cdef Probe probe[MAX_MEMBERS + 1]
+    cdef int k, count = first.count + second.count
+    cdef double start = first.minimum.zero, gap = fabs(second.minimum.zero - start)
+    cdef int side = second.minimum.zero > start
+    cdef Minimum minimum
+    minimum.domain = overlap(first.minimum.domain, second.minimum.domain)
+
+    cdef Interval bracket = Interval(minimum.domain.low - start, minimum.domain.high - start)
+    if side != RIGHT:
+        bracket = Interval(-bracket.high, -bracket.low)
+    bracket = Interval(clamp(bracket.low, 0, gap), clamp(bracket.high, 0, gap))
+    start_probes(pool, first, side, 0, 1, probe)
+    start_probes(other_pool, second, 1 - side, gap, -1, probe + first.count)
+
+    cdef double nearest, farthest
+    while True:
+        nearest, farthest = INFINITY, -INFINITY
+        for k in range(count):
+            pool.space.visits += settle(&probe[k], &bracket)
+            if not probe[k].found:
+                nearest, farthest = lesser(nearest, probe[k].x), greater(farthest, probe[k].x)
+        if farthest < 0:
+            break
+        if height_at(probe, count, farthest) >= 0:
+            bracket.high = farthest
+        else:
+            bracket.low = nearest
+
+    cdef double x = bracket.low, below = height_at(probe, count, x), above
+    if below < 0:
+        above = height_at(probe, count, bracket.high)
+        x = bracket.high - ((bracket.high - x) * (above / (above - below)) if above > 0 else 0)
+        x = greater(x, bracket.low)
+
+    distance[0] = x
+    minimum.zero = second.minimum.zero if x == gap else start + sign_of(side) * x
+    minimum.zero = clamp(minimum.zero, minimum.domain.low, minimum.domain.high)
+    minimum.clamped = first.minimum.clamped or second.minimum.clamped or not (
+        minimum.domain.low - start < sign_of(side) * x < minimum.domain.high - start
+    )
+    minimum.horizon = lesser(first.minimum.horizon, second.minimum.horizon)
+    minimum.narrowed = greater(first.minimum.narrowed, second.minimum.narrowed)
+    minimum.loss = first.minimum.loss + second.minimum.loss
+    for k in range(count):
+        minimum.loss += 2 * totals_at(&probe[k], x).area
+    return minimum

@@ -1,0 +1,181 @@
+"""The recurrence: add a vertex, cross an edge, meet at a branch."""
+
+from libc.math cimport INFINITY, fabs
+
+from ..act.shear_chain cimport (
+    Totals,
+    advance,
+    copy_half,
+    push_piece,
+    release_half,
+    start_chain,
+    truncate,
+)
+from ..act.shear_sums cimport add_chain
+from ..core.problem cimport at, bounds_at, everything, flattest, shifted
+from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser, sign_of
+from ..core.workspace cimport count_work
+from .descent cimport joint_minimum
+
+cdef double RELATIVE_ERROR = 2.0**-49  # relative error of a distance that a descent finds
+
+
+cdef void start_message(Message* message, double zero, double horizon) noexcept nogil:
+    """Make the message of no vertices, which is 0 everywhere."""
+    message.minimum = Minimum(zero, 0, everything(), False, horizon, 0)
+    message.count = 1
+    start_chain(message.chain, 0)
+
+
+cdef void copy_chains(ShearPool pool, const Message* message, ShearChain* out) noexcept nogil:
+    cdef int k, side, count
+    for k in range(message.count):
+        for side in range(2):
+            count = out[k].half[side].count = message.chain[k].half[side].count
+            copy_half(pool, message.chain[k].half[side].node, count, out[k].half[side].node)
+
+
+cdef void copy_message(ShearPool pool, const Message* message, Message* out) noexcept nogil:
+    out.minimum, out.count = message.minimum, message.count
+    copy_chains(pool, message, out.chain)
+
+
+cdef void release_message(ShearPool pool, Message* message) noexcept nogil:
+    cdef int k
+    for k in range(message.count):
+        release_half(pool, &message.chain[k].half[LEFT])
+        release_half(pool, &message.chain[k].half[RIGHT])
+
+
+cdef struct Operand:
+    # One of two messages that walk towards each other.
+    Message* message
+    int side
+    double room    # from its zero to the end of its domain
+    double height  # that its chains have gained together
+    Totals totals[MAX_MEMBERS]
+
+
+cdef int walk(ShearPool pool, Operand* operand, double width, double height) except -1 nogil:
+    """Take the chains to `width` from the zero, or until they have gained `height`."""
+    cdef Totals* totals
+    cdef double before
+    cdef int k
+    for k in range(operand.message.count):
+        totals = &operand.totals[k]
+        before = totals.height
+        advance(
+            pool, &operand.message.chain[k], operand.side,
+            width - totals.width, height - operand.height, totals,
+        )
+        operand.height += totals.height - before
+    return 0
+
+
+cdef int start_walk(
+    ShearPool pool, Operand* operand, Message* message, int side, double width
+) except -1 nogil:
+    cdef int k
+    cdef Minimum* minimum = &message.minimum
+    operand.message, operand.side, operand.height = message, side, 0
+    cdef double end = minimum.domain.high if side == RIGHT else minimum.domain.low
+    operand.room = fabs(end - minimum.zero)
+    for k in range(message.count):
+        operand.totals[k] = Totals(0, 0, 0)
+    return walk(pool, operand, width, INFINITY)
+
+
+cdef int align_anchors(ShearPool pool, Message* message, Message* other) except -1 nogil:
+    """Move the anchors of both to the minimiser of their sum, and store it in `message`.
+
+    There the two derivatives must cancel. A position cannot say so precisely
+    enough, since a steep piece may be narrower than its rounding error. So both stop
+    just short of it, and the lower one then goes on to the height of the other.
+    """
+    cdef Operand operand[2]
+    cdef double width[2]
+    cdef Minimum minimum = joint_minimum(pool, message, pool, other, &width[0])
+    cdef double gap = fabs(other.minimum.zero - message.minimum.zero), error = RELATIVE_ERROR * gap
+    cdef int side = other.minimum.zero > message.minimum.zero
+    width[1] = gap - width[0]
+    start_walk(pool, &operand[0], message, side, width[0] - error)
+    start_walk(pool, &operand[1], other, 1 - side, width[1] - error)
+
+    cdef int k = operand[1].height < operand[0].height
+    cdef Operand* lower = &operand[k]
+    cdef double goal = operand[1 - k].height
+    while goal - lower.height > RELATIVE_ERROR * goal:
+        walk(pool, lower, width[k] + error, goal)
+        if not width[k] + error < lesser(lower.room, 2 * gap):
+            # A value bound bites, and a vertical piece makes up the difference.
+            push_piece(pool, lower.message.chain, 1 - lower.side, 0, goal - lower.height)
+            break
+        error = greater(4 * error, 5e-324)
+    message.minimum = minimum
+    return 0
+
+
+cdef inline int narrow(
+    ShearPool pool, Minimum* minimum, ShearChain* chain, double loss
+) except -1 nogil:
+    """Drop what lies outside the domain, or costs more than `loss`."""
+    cdef double* end
+    cdef double room, width
+    cdef int side
+    for side in range(2):
+        end = &minimum.domain.high if side == RIGHT else &minimum.domain.low
+        room = width = fabs(end[0] - minimum.zero)
+        if chain.half[side].count > 1 and lesser(room, loss) < INFINITY:
+            truncate(pool, chain, side, &width, loss / 2)
+            if width < room:
+                end[0] = minimum.zero + sign_of(side) * width
+    return 0
+
+
+cdef int merge(ShearPool pool, Message* message, Message* other) except -1 nogil:
+    """Add a message of one chain into the first chain."""
+    cdef Minimum* minimum = &message.minimum
+    align_anchors(pool, message, other)
+    narrow(pool, minimum, other.chain, INFINITY)
+    add_chain(pool, message.chain, other.chain)
+    if minimum.loss > 1.25 * minimum.narrowed + minimum.horizon:
+        minimum.narrowed = minimum.loss
+        narrow(pool, minimum, message.chain, minimum.horizon)
+    return 0
+
+
+cdef int include_message(ShearPool pool, Message* message, Message* other) except -1 nogil:
+    """Add a message by taking its chains into the set."""
+    align_anchors(pool, message, other)
+    copy_chains(pool, other, message.chain + message.count)
+    message.count += other.count
+    release_message(pool, other)
+    return 0
+
+
+cdef int add_vertex(
+    ShearPool pool, Message* message, const Problem* problem, int v
+) except -1 nogil:
+    cdef ShearChain line
+    cdef Message own
+    cdef double weight = at(problem.weight, v)
+    cdef double y = problem.y[v] if weight > 0 else message.minimum.zero
+    cdef Interval bounds = bounds_at(problem, v)
+    cdef double zero = clamp(y, bounds.low, bounds.high)
+    own.minimum = Minimum(zero, weight * (zero - y) * (zero - y), bounds, False, INFINITY, 0)
+    own.count, own.chain = 1, &line
+    start_chain(&line, weight)
+    push_piece(pool, &line, y < zero, 0, weight * fabs(zero - y))
+    merge(pool, message, &own)
+    return count_work(pool.space, 1)
+
+
+cdef int cross_edge(ShearPool pool, Message* message, Interval step) except -1 nogil:
+    cdef double shift = flattest(step)
+    cdef int k
+    message.minimum.zero += shift
+    message.minimum.domain = shifted(message.minimum.domain, step)
+    for k in range(message.count):
+        push_piece(pool, &message.chain[k], LEFT, shift - step.low, 0)
+        push_piece(pool, &message.chain[k], RIGHT, step.high - shift, 0)
+    return 0

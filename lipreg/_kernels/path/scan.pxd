@@ -1,0 +1,71 @@
+# A Scan runs the recurrence from one end of a path, and notes each vertex's zero.
+#
+# The solvers use two, one from each end. Each has its own memory, so the arithmetic is the
+# same whether they run in turn or in two threads.
+
+from ..act.shear_chain cimport ShearChain
+from ..act.shear_nodes cimport ShearPool
+from ..core.problem cimport Interval, Problem, everything, reversed_step, step_at
+from ..core.scalars cimport greater, lesser
+from ..core.workspace cimport Workspace
+from ..messages.checkpoints cimport Checkpoints
+from ..messages.message cimport Message
+
+cdef enum:
+    LONG_PATH = 1 << 15  # vertices from which a second thread can pay
+
+
+cdef enum Orientation:
+    # Which way the edges point, seen from the scan.
+    ALONG
+    AGAINST
+    EITHER  # a relaxation that allows both
+
+
+cdef struct Traversal:
+    const Problem* problem
+    int direction   # 1 or -1
+    Orientation orientation
+    double* zeros   # out, by vertex: the minimiser after it was added
+    double* losses  # likewise the least loss; or NULL, and then no loss need be kept
+
+
+cdef class Scan:
+    cdef Workspace space
+    cdef ShearPool pool
+    cdef Checkpoints checkpoints
+    cdef Message message
+    cdef ShearChain chain
+
+    # What `run` is to do.
+    cdef Traversal traversal
+    cdef int count     # vertices to take in
+    cdef int segments  # or 0; checkpoint k is the message before the k-th that it takes in
+
+    cdef int run(self) except -1 nogil
+
+    # All that touches the message. A subclass may hold it in another form.
+    cdef int reserve(self) except -1 nogil
+    cdef void load(self, Message* message) noexcept nogil
+    cdef int take_in(self, const Traversal* traversal, int first, int count) except -1 nogil
+    cdef int copy(self, Message* out) except -1 nogil
+    cdef void unload(self) noexcept nogil
+
+
+cdef int run_both(Scan forward, Scan backward, bint threaded) except -1 nogil
+
+
+cdef inline int segment_start(int count, int segments, int segment) noexcept nogil:
+    """Of vertices in rising order. A backward scan takes the segments in reverse."""
+    return <long long>count * segment // segments
+
+
+cdef inline Interval step_into(const Traversal* traversal, int v) noexcept nogil:
+    """The bounds on s[v] less the value of the vertex that comes before it."""
+    cdef int edge = v - 1 if traversal.direction > 0 else v
+    if edge < 0 or edge == traversal.problem.n - 1:
+        return everything()
+    cdef Interval step = step_at(traversal.problem, edge)
+    if traversal.orientation == EITHER:
+        return Interval(lesser(step.low, -step.high), greater(step.high, -step.low))
+    return step if traversal.orientation == ALONG else reversed_step(step)

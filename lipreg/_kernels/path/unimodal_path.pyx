@@ -1,0 +1,87 @@
+"""Unimodal regression on a path."""
+
+from libc.math cimport INFINITY
+
+from ..core.problem cimport NO_MODE, require_mode
+from ..core.workspace cimport take_doubles
+from ..messages.descent cimport joint_minimum
+from ..messages.message cimport add_vertex, cross_edge, release_message
+from .isotonic_path cimport back_substitute
+from .scan cimport ALONG, Traversal, run_both, segment_start, step_into
+
+cdef enum:
+    SHORT_SEGMENT = 512
+
+
+cdef int search_path(
+    Workspace space, Scan forward, Scan backward, Search* search, bint threaded, double* values
+) except -1 nogil:
+    cdef int segment, first, n = search.problem.n
+    start_search(space, forward, backward, search, threaded, values)
+    for segment in range(search.segments):
+        first = segment_start(n, search.segments, segment)
+        sweep_segment(forward, backward, search, segment, first, n)
+    return finish_search(forward, backward, search, values)
+
+
+cdef int start_search(
+    Workspace space, Scan forward, Scan backward, Search* search, bint threaded, double* values
+) except -1 nogil:
+    cdef const Problem* problem = search.problem
+    cdef int n = problem.n
+    search.segments = min(1 + n // SHORT_SEGMENT, MAX_SEGMENTS)
+    search.bound, search.mode, search.minimum.loss = NULL, NO_MODE, INFINITY
+    search.left.chain, search.right.chain = &search.chains[0], &search.chains[1]
+
+    cdef double* after = take_doubles(space, n)
+    forward.traversal = Traversal(problem, 1, ALONG, values, take_doubles(space, n))
+    backward.traversal = Traversal(problem, -1, ALONG, after, take_doubles(space, n))
+    forward.count = backward.count = n
+    forward.segments = backward.segments = search.segments
+    return run_both(forward, backward, threaded)
+
+
+cdef int sweep_segment(
+    Scan forward, Scan backward, Search* search, int segment, int first, int last
+) except -1 nogil:
+    """Find the loss of each candidate from `first` to `last` that lies in the segment."""
+    cdef const Problem* problem = search.problem
+    cdef Message* left = &search.left
+    cdef Message* right = &search.right
+    cdef Minimum minimum
+    cdef double distance
+    cdef int v, kept = backward.checkpoints.count
+
+    backward.checkpoints.restore(search.segments - 1 - segment, right)
+    for v in range(segment_start(problem.n, search.segments, segment + 1) - 1, first - 1, -1):
+        cross_edge(backward.pool, right, step_into(&backward.traversal, v))
+        if v <= last and is_candidate(search, v):
+            backward.checkpoints.save(right, v)
+        add_vertex(backward.pool, right, problem, v)
+    release_message(backward.pool, right)
+
+    forward.checkpoints.restore(segment, left)
+    v = segment_start(problem.n, search.segments, segment)
+    while backward.checkpoints.count > kept:
+        cross_edge(forward.pool, left, step_into(&forward.traversal, v))
+        add_vertex(forward.pool, left, problem, v)
+        if backward.checkpoints.saved[backward.checkpoints.count - 1].label == v:
+            backward.checkpoints.restore(backward.checkpoints.count - 1, right)
+            backward.checkpoints.pop()
+            minimum = joint_minimum(forward.pool, left, backward.pool, right, &distance)
+            release_message(backward.pool, right)
+            if search.profile != NULL:
+                search.profile[v] = minimum.loss
+            if minimum.loss < search.minimum.loss:
+                search.mode, search.minimum = v, minimum
+        v += 1
+    release_message(forward.pool, left)
+    return 0
+
+
+cdef int finish_search(Scan forward, Scan backward, Search* search, double* values) except -1 nogil:
+    require_mode(search.mode)
+    back_substitute(
+        &forward.traversal, &backward.traversal, search.mode, search.minimum.zero, values
+    )
+    return search.mode

@@ -1,6 +1,0 @@
-from .curve import Curve
-
-NOT_MONOTONE: str
-
-def combine(f: Curve, g: Curve, subtracting: bool) -> Curve: ...
-def invert_sum(curves: list[Curve], target: float) -> float: ...
