@@ -18,7 +18,7 @@ build:
   script:
     # MESON_ARGS carries conda-forge's cross file.
     - if: unix
-      then: $PYTHON -m pip install . -vv --no-deps --no-build-isolation $(for arg in ${MESON_ARGS:-}; do echo "-Csetup-args=$arg"; done | grep -v -e --buildtype)
+      then: $PYTHON -m pip install . -vv --no-deps --no-build-isolation $(for arg in ${MESON_ARGS:-}; do echo "-Csetup-args=$arg"; done)
       else: "%PYTHON% -m pip install . -vv --no-deps --no-build-isolation"
 
 requirements:

@@ -12,8 +12,8 @@ jobs:
   checks:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
       - run: .ci/run
 
@@ -21,9 +21,9 @@ jobs:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with: {fetch-depth: 0}
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
       - run: pip install asv virtualenv
       - run: git branch --force main origin/main
@@ -39,9 +39,9 @@ jobs:
       ASV_MACHINE: github
       RESULTS: asv_bench/.asv/results
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with: {fetch-depth: 0}
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
       - run: pip install asv virtualenv
       - name: Check out the results so far
@@ -53,5 +53,5 @@ jobs:
           git add --all
           git -c user.name="$GITHUB_ACTOR" -c user.email= commit -m "Add results for $GITHUB_SHA"
           git push origin benchmarks
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with: {name: benchmarks, path: asv_bench/.asv/html, include-hidden-files: true}
