@@ -6,6 +6,7 @@ from functools import partial
 import cases
 import numpy as np
 import pytest
+from fast_paths import allowing
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import Problem, assert_feasible, assert_optimal, path
 from test_exact import isotonic, mode_of, unimodal
@@ -83,6 +84,20 @@ def test_an_offset_is_taken_off_whatever_the_steps(shape):
         solve = partial(lipreg.tree_isotonic, tree=lipreg.Forest(path(n), np.diff(x, append=x[-1])))
     far, near = (solve(y - centre, min_slope=10 / x[-1]).values for centre in (0, offset))
     assert_allclose(far - offset, near, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("shape", ["star", "path"])
+@pytest.mark.parametrize("rising", [False, True])
+def test_a_zero_that_is_pressed_against_a_bound_does_not_drift(shape, rising):
+    # The first half of the vertices hold it at the floor, and the rest lift it off again.
+    n = 100_000
+    parent = np.append(np.full(n - 1, n - 1), -1) if shape == "star" else path(n)
+    for order in 1, -1:
+        t = np.linspace(0, 1, n)[::order]
+        y = np.where(t < 0.5, -1, 1.1) + np.random.default_rng(0).normal(size=n) / 100
+        with allowing(0):
+            fit = lipreg.tree_isotonic(y, parent, max_slope=0, y_min=rising * (t - 1) / 1000)
+        assert_allclose(fit.values, y.mean(), rtol=0, atol=1e-12)
 
 
 def test_a_bound_that_cannot_bite_does_not_set_the_scale():

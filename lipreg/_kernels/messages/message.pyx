@@ -85,6 +85,10 @@ cdef int start_walk(
     return walk(pool, operand, width, INFINITY)
 
 
+cdef inline bint is_below(const Operand* a, const Operand* b) noexcept nogil:
+    return b.height - a.height > RELATIVE_ERROR * b.height
+
+
 cdef int align_anchors(ShearPool pool, Message* message, Message* other) except -1 nogil:
     """Move the anchors of both to the minimiser of their sum, and store it in `message`.
 
@@ -103,12 +107,19 @@ cdef int align_anchors(ShearPool pool, Message* message, Message* other) except 
 
     cdef int k = operand[1].height < operand[0].height
     cdef Operand* lower = &operand[k]
-    cdef double goal = operand[1 - k].height
-    while goal - lower.height > RELATIVE_ERROR * goal:
-        walk(pool, lower, width[k] + error, goal)
-        if not width[k] + error < lesser(lower.room, 2 * gap):
-            # A value bound bites, and a vertical piece makes up the difference.
-            push_piece(pool, lower.message.chain, 1 - lower.side, 0, goal - lower.height)
+    cdef Operand* higher = &operand[1 - k]
+    cdef double end = lesser(lower.room, 2 * gap)
+    while is_below(lower, higher):
+        walk(pool, lower, lesser(width[k] + error, end), higher.height)
+        if not width[k] + error < end:
+            if is_below(lower, higher):
+                # A value bound bites, and a vertical piece makes up the difference. Both anchors
+                # go exactly to the bound, because this can happen at every vertex, and errors
+                # that always have one sign would add up.
+                walk(pool, higher, lesser(width[1 - k], higher.room), INFINITY)
+                push_piece(
+                    pool, lower.message.chain, 1 - lower.side, 0, higher.height - lower.height
+                )
             break
         error = greater(4 * error, 5e-324)
     message.minimum = minimum
