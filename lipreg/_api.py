@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from ._arguments import as_flag, thread_count
 from ._fit import Fit
 from ._forest import Forest
-from ._problem import normalise, read_data
+from ._problem import LAST, normalise, read_path, read_trees
 from ._solve import solve
-from ._topology import path_through, trees_of
+from ._times import Duration
 
 NanPolicy = Literal["raise", "omit"]
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Fit])
@@ -24,8 +24,12 @@ y : array_like
     independent problems.""",
     "x": """
 x : array_like, shape (n,), optional
-    The positions, in any order. An edge's length is the gap between neighbours, or 1
-    without `x`. Points with exactly equal `x` share one fitted value.""",
+    The positions, in any order: numbers, dates, durations or an ordered categorical. An
+    edge's length is the gap between neighbours, or 1 without `x`. Points with exactly equal
+    `x` share one fitted value.
+per : timedelta, optional
+    With dates or durations as `x`, slopes are per this much time. It is needed if some
+    slope bound is finite and not 0.""",
     "tree": """
 tree : Forest or array_like of int
     The trees, or a parent array for `Forest`. Each tree is fitted on its own.""",
@@ -46,9 +50,10 @@ weights : float or array_like, optional
 y_min, y_max : float or array_like, optional
     Bounds on the fitted values, shaped as `weights`. Equal values pin a vertex.
 nan_policy : {'raise', 'omit'}, default 'raise'
-    With 'omit', NaN and masked entries of `y` get the weight 0.
+    With 'omit', NaN, None and masked entries of `y` get the weight 0. Such a vertex takes the
+    mean of its neighbours, weighted by 1 / length, as far as the constraints allow.
 axis : int, default -1
-    The axis of `y` that runs over the vertices.
+    The axis of `y` that runs over the vertices. For the columns of a table it is 0.
 workers : int, default 1
     The number of threads, or -1 for all cores. It never changes the result.""",
     "raises": """
@@ -73,6 +78,7 @@ def isotonic(
     y: ArrayLike,
     *,
     x: ArrayLike | None = None,
+    per: Duration | None = None,
     increasing: bool = True,
     max_slope: ArrayLike = math.inf,
     min_slope: ArrayLike = 0.0,
@@ -80,7 +86,7 @@ def isotonic(
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
-    axis: int = -1,
+    axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
     """Find the least-squares fit that only rises, with bounded slopes.
@@ -117,8 +123,7 @@ def isotonic(
     >>> lipreg.isotonic([0, 10], max_slope=1, y_max=2).values
     array([1., 2.])
     """
-    data = read_data(y, axis)
-    topology = path_through(x, data.n)
+    data, topology = read_path(y, axis, x, per)
     falling = not as_flag("increasing", increasing)
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
@@ -131,6 +136,7 @@ def unimodal(
     y: ArrayLike,
     *,
     x: ArrayLike | None = None,
+    per: Duration | None = None,
     valley: bool = False,
     mode: ArrayLike | None = None,
     profile: bool = False,
@@ -140,7 +146,7 @@ def unimodal(
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
-    axis: int = -1,
+    axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
     """Find the least-squares fit with one peak, with bounded slopes.
@@ -173,8 +179,7 @@ def unimodal(
     >>> fit.profile.round(1)
     array([38. , 29. , 17.2, 29. , 38. ])
     """
-    data = read_data(y, axis)
-    topology = path_through(x, data.n)
+    data, topology = read_path(y, axis, x, per)
     falling = as_flag("valley", valley)
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
@@ -194,7 +199,7 @@ def tree_isotonic(
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
-    axis: int = -1,
+    axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
     """Find the least-squares fit that rises towards the root, with bounded slopes.
@@ -228,8 +233,7 @@ def tree_isotonic(
     >>> lipreg.tree_isotonic([9, 5, 6, 1], [2, 2, 3, -1], increasing=False, min_slope=1)
     Fit(values=[9, 6, 5, 1], loss=2)
     """
-    data = read_data(y, axis)
-    topology = trees_of(tree, data.n)
+    data, topology = read_trees(y, axis, tree)
     falling = not as_flag("increasing", increasing)
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
@@ -251,7 +255,7 @@ def tree_unimodal(
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
-    axis: int = -1,
+    axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
     """Find the least-squares fit with one peak in each tree, with bounded slopes.
@@ -281,8 +285,7 @@ def tree_unimodal(
     >>> lipreg.tree_unimodal([2, 1, 9, 1], [-1, 0, 0, 0], max_slope=3)
     Fit(values=[4, 1, 7, 1], loss=8, mode=[2])
     """
-    data = read_data(y, axis)
-    topology = trees_of(tree, data.n)
+    data, topology = read_trees(y, axis, tree)
     falling = as_flag("valley", valley)
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode

@@ -1,19 +1,22 @@
 """The result of a fit."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._arguments import Floats, Indices, as_floats, as_indices
+from ._positions import NUMBERS, Scale, scale_from
 from ._state import Immutable, State, read_only, reading, stamped
 
 
-class Fit(Immutable):
+class Fit(Immutable, Sequence[Any]):
     """What the four fitting functions return.
 
     It is immutable, and so are its arrays: copy one to change it.
-    ``numpy.asarray(fit)`` gives the values.
+    ``numpy.asarray(fit)`` gives the values, and so do indexing and iteration, so a fit can
+    be assigned to a column of a table.
 
     Attributes
     ----------
@@ -38,6 +41,7 @@ class Fit(Immutable):
     profile: Floats | None
     _on_path: bool
     _x: Floats | None  # sorted
+    _scale: Scale  # on which they lie
     _order: Indices | None  # that sorts the values likewise
     _visits: int  # the work that the solver counted, for the benchmarks
     _fallbacks: int  # likewise the times that a fast path gave up
@@ -51,7 +55,8 @@ class Fit(Immutable):
         Parameters
         ----------
         x : array_like
-            Positions. A fit that was made without ``x`` has its points at 0, 1, 2, ...
+            Positions of the kind that the fit was given; times in any resolution. A fit
+            that was made without ``x`` has its points at 0, 1, 2, ...
 
         Returns
         -------
@@ -71,12 +76,24 @@ class Fit(Immutable):
             raise ValueError("predict needs at least one point, and this fit is empty")
         knots = np.arange(self.values.size, dtype=float) if self._x is None else self._x
         values = self.values if self._order is None else self.values[self._order]
-        return interpolate(as_floats("x", x), knots, values)
+        return interpolate(self._scale.read("x", x), knots, values)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is None:  # NumPy 1 knows no other
             return np.asarray(self.values, dtype=dtype)
         return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.values)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.values[index]
+
+    def __bool__(self) -> bool:
+        return True  # an empty fit too
 
     def __repr__(self) -> str:
         fields = {"values": self.values, "loss": self.loss, "mode": self.mode}
@@ -91,6 +108,7 @@ class Fit(Immutable):
             profile=self.profile,
             on_path=self._on_path,
             x=self._x,
+            scale=self._scale._asdict(),
             order=self._order,
         )
 
@@ -116,6 +134,7 @@ class Fit(Immutable):
                 profile=profile,
                 on_path=bool(fields["on_path"]),
                 x=x,
+                scale=NUMBERS if fields["format"] == 1 else scale_from(fields["scale"]),
                 order=order,
                 counts=(0, 0),
             )
@@ -129,6 +148,7 @@ def new_fit(
     profile: Floats | None,
     on_path: bool,
     x: Floats | None,
+    scale: Scale,
     order: Indices | None,
     counts: tuple[int, int],
 ) -> Fit:
@@ -140,6 +160,7 @@ def new_fit(
         "profile": profile,
         "_on_path": on_path,
         "_x": x,
+        "_scale": scale,
         "_order": order,
         "_visits": counts[0],
         "_fallbacks": counts[1],

@@ -1,5 +1,6 @@
 """Rooted trees, checked and ordered once."""
 
+from functools import cached_property
 from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
@@ -15,9 +16,13 @@ from ._arguments import (
     as_integer,
     check_size,
     require,
+    warn,
 )
+from ._ids import parent_rows, read_ids, reads_as_one_based
 from ._kernels.tree.ordering import orient, post_order
 from ._state import Immutable, State, read_only, reading, stamped
+
+_FROM_IDS = "for ids, or indices that count from 1, use Forest.from_ids(ids, parent_ids)"
 
 
 class Layout(NamedTuple):
@@ -38,7 +43,8 @@ class Forest(Immutable):
     Parameters
     ----------
     parent : array_like of int, shape (n,)
-        The parent of each vertex. A root's parent is -1 or itself.
+        The index of each vertex's parent, counted from 0. A root's parent is -1 or itself.
+        For a table of ids, see `from_ids`.
     lengths : array_like, shape (n,), optional
         The length of the edge from each vertex to its parent, finite and >= 0. The roots'
         entries are ignored. By default every length is 1.
@@ -67,18 +73,29 @@ class Forest(Immutable):
     _lengths: Floats | None  # by edge
 
     def __init__(self, parent: ArrayLike, lengths: ArrayLike | None = None) -> None:
-        self._build(parent, None, lengths)
+        indices = _read_parents(parent)
+        suspect = reads_as_one_based(indices)
+        self._build(indices, None, lengths)
+        if suspect:
+            warn(
+                f"parent seems to count from 1, as in an SWC file. Counted from 0, it has "
+                f"{len(self._roots)} roots among {len(self)} vertices; {_FROM_IDS}"
+            )
 
-    def _build(self, given: ArrayLike, children: Indices | None, lengths: object) -> None:
-        array = as_array("parent", given)
-        if array.ndim != 1:
-            raise ValueError(f"parent must be 1-D, but its shape is {array.shape}")
-        n = len(array)
-        check_size("parent", n)
-        parent, vertices = as_indices("parent", array, -1, n), np.arange(n)
+    def _build(
+        self,
+        parent: Indices,
+        children: Indices | None,
+        lengths: object,
+        ids: NDArray[Any] | None = None,
+    ) -> None:
+        """Takes `parent` over."""
+        vertices = np.arange(len(parent))
         parent[parent == vertices] = -1
         ordered = post_order(parent)
         if isinstance(ordered, int):
+            if ids is not None:
+                raise ValueError(f"parent_ids has a cycle through the id {ids[ordered]}")
             raise ValueError(f"parent has a cycle through vertex {ordered}")
         order = np.empty_like(vertices)
         order[ordered[0]] = vertices
@@ -117,6 +134,43 @@ class Forest(Immutable):
             ordered[self._layout.position[self._children]] = by_edge
         ordered[self._layout.ends - 1] = 0
         return ordered
+
+    @cached_property
+    def _lengths_in_order(self) -> Floats | None:
+        return None if self._lengths is None else self._in_order(self._lengths)
+
+    @classmethod
+    def from_ids(
+        cls, ids: ArrayLike, parent_ids: ArrayLike, lengths: ArrayLike | None = None
+    ) -> Self:
+        """Make a forest from two columns of a table. Vertex i is row i.
+
+        Parameters
+        ----------
+        ids : array_like of int or str, shape (n,)
+            Unique, and in any order.
+        parent_ids : array_like, shape (n,)
+            The id of each row's parent. One that is missing, is not among the ids, or is the
+            row's own, marks a root.
+        lengths : array_like, shape (n,), optional
+            The length of the edge from each row to its parent. The roots' entries are ignored.
+
+        Returns
+        -------
+        Forest
+
+        Examples
+        --------
+        >>> import lipreg
+        >>> lipreg.Forest.from_ids([1, 2, 3], [-1, 1, 2]).parent
+        array([-1,  0,  1])
+        >>> lipreg.Forest.from_ids(["Inn", "Danube"], ["Danube", "Black Sea"]).parent
+        array([ 1, -1])
+        """
+        known = read_ids("ids", ids)
+        forest = cls.__new__(cls)
+        forest._build(parent_rows(known, read_ids("parent_ids", parent_ids)), None, lengths, known)
+        return forest
 
     @classmethod
     def from_edges(
@@ -162,10 +216,16 @@ class Forest(Immutable):
             check_size("n", n)
         pairs = as_indices("edges", array, 0, MAX_VERTICES if n is None else n)
         n = int(pairs.max(initial=-1)) + 1 if n is None else n
+        return cls._oriented("edges", pairs, lengths, n, roots)
+
+    @classmethod
+    def _oriented(
+        cls, name: str, pairs: Indices, lengths: object, n: int, roots: ArrayLike | None
+    ) -> Self:
         chosen = as_indices("roots", [] if roots is None else roots, 0, n).ravel()
         parent, children = orient(pairs, chosen, n)
         if (children < 0).any():
-            _explain_tangle(pairs[children < 0], chosen, n)
+            _explain_tangle(name, pairs[children < 0], chosen, n)
         forest = cls.__new__(cls)
         forest._build(parent, children, lengths)
         return forest
@@ -179,7 +239,8 @@ class Forest(Immutable):
         matrix : sparse array or matrix, shape (n, n)
             Each stored entry is an edge and gives its length, as in the output of
             `scipy.sparse.csgraph.minimum_spanning_tree`. Edges are in row-major order.
-            An entry below the diagonal that mirrors one above it is the same edge.
+            An entry below the diagonal that mirrors one above it is the same edge, and
+            the diagonal is ignored.
         roots : array_like of int, optional
             As in `from_edges`.
 
@@ -206,13 +267,19 @@ class Forest(Immutable):
         rows = matrix.tocsr(copy=True)
         rows.sum_duplicates()
         entries = rows.tocoo()
-        edges = np.column_stack([entries.row, entries.col]).astype(np.int64)
-        lengths = as_floats("matrix", entries.data)
+        off_diagonal = entries.row != entries.col
+        edges = np.column_stack([entries.row, entries.col])[off_diagonal].astype(np.int64)
+        lengths = as_floats("matrix", entries.data[off_diagonal])
+        for k in np.flatnonzero(~((lengths >= 0) & (lengths < np.inf)))[:1]:
+            raise ValueError(
+                f"matrix holds lengths, which must be finite and >= 0: "
+                f"matrix[{edges[k, 0]}, {edges[k, 1]}] is {lengths[k]}"
+            )
 
         keys, mirrored = edges @ [n, 1], edges @ [1, n]
         twin = np.searchsorted(keys, mirrored).clip(max=len(keys) - 1)
         keep = (keys <= mirrored) | (keys[twin] != mirrored) | (lengths[twin] != lengths)
-        return cls.from_edges(edges[keep], lengths[keep], n=n, roots=roots)
+        return cls._oriented("matrix", edges[keep].astype(np.intp), lengths[keep], n, roots)
 
     @property
     def parent(self) -> Indices:
@@ -238,14 +305,22 @@ class Forest(Immutable):
             children = fields["children"]
             if children is not None:
                 children = as_indices("children", children, 0, len(fields["parent"]))
-            self._build(fields["parent"], children, fields["lengths"])
+            self._build(_read_parents(fields["parent"]), children, fields["lengths"])
             if children is not None and not np.array_equal(
                 np.sort(children), np.flatnonzero(self._parent >= 0)
             ):
                 raise ValueError("its edges do not match its parents")
 
 
-def _explain_tangle(edges: Indices, roots: Indices, n: int) -> NoReturn:
+def _read_parents(given: ArrayLike) -> Indices:
+    array = as_array("parent", given)
+    if array.ndim != 1:
+        raise ValueError(f"parent must be 1-D, but its shape is {array.shape}")
+    check_size("parent", len(array))
+    return as_indices("parent", array, -1, len(array), _FROM_IDS)
+
+
+def _explain_tangle(name: str, edges: Indices, roots: Indices, n: int) -> NoReturn:
     """Say why these edges, left over when all leaves were peeled, form no forest."""
     core = edges[orient(edges, roots[:0], n)[1] < 0]
     if not len(core):
@@ -254,7 +329,7 @@ def _explain_tangle(edges: Indices, roots: Indices, n: int) -> NoReturn:
     pairs, counts = np.unique(np.sort(core), axis=0, return_counts=True)
     if counts.max() > 1:
         u, v = pairs[np.argmax(counts > 1)]
-        raise ValueError(f"edges has a repeated edge between vertex {u} and vertex {v}")
+        raise ValueError(f"{name} has a repeated edge between vertex {u} and vertex {v}")
 
     # Every vertex here has two neighbours, so a walk that never turns back meets itself.
     steps = np.concatenate([core, core[:, ::-1]])
@@ -265,4 +340,4 @@ def _explain_tangle(edges: Indices, roots: Indices, n: int) -> NoReturn:
     while not seen[here]:
         seen[here] = True
         before, here = here, highest[here] if lowest[here] == before else lowest[here]
-    raise ValueError(f"edges has a cycle through vertex {here}")
+    raise ValueError(f"{name} has a cycle through vertex {here}")

@@ -18,15 +18,26 @@ from ._arguments import (
     check_size,
     is_ready,
     require,
+    warn,
+    warn_of_unit,
 )
 from ._errors import InfeasibleError
-from ._forest import Layout
-from ._topology import Topology
+from ._forest import Forest, Layout
+from ._topology import Path, Topology, Trees, path_through, trees_of
 
 #: A number, one row that all problems share, or a row for each; in the solvers' order.
 Table = float | Floats
 
 _NO_BOUND = {-math.inf: "-inf means no bound", math.inf: "inf means no bound"}
+
+
+class _DefaultAxis(int):
+    """Equal to -1, but told apart from a -1 that the caller gave."""
+
+    __slots__ = ()
+
+
+LAST: int = _DefaultAxis(-1)
 
 
 @dataclass(slots=True)
@@ -40,9 +51,9 @@ class Batch:
     floor: Table
     ceiling: Table
     layout: Layout | None
-    x: Floats | None
+    x: Floats | None  # these two say how to interpolate across gaps
+    lengths: Floats | None
     omit_nan: bool
-    interpolate: bool  # gaps get the straight line
     modes: Indices | None  # fixed ones, by row and tree, as positions within the tree
 
 
@@ -72,7 +83,7 @@ class Data:
 
 
 def read_data(y: ArrayLike, axis: int) -> Data:
-    if is_ready(y) and y.ndim == 1 and type(axis) is int and axis == -1 and len(y) <= MAX_VERTICES:
+    if axis is LAST and is_ready(y) and y.ndim == 1 and len(y) <= MAX_VERTICES:
         return Data(y, 0, len(y), ())
     array = as_array("y", y)
     shape = array.shape
@@ -85,6 +96,27 @@ def read_data(y: ArrayLike, axis: int) -> Data:
     axis %= len(shape)
     check_size("y", shape[axis])
     return Data(as_floats("y", array), axis, shape[axis], shape[:axis] + shape[axis + 1 :])
+
+
+def read_path(y: ArrayLike, axis: int, x: ArrayLike | None, per: object) -> tuple[Data, Path]:
+    data = read_data(y, axis)
+    advice = _column_advice(data, axis) if data.others else ""
+    path = path_through(x, per, data.n, advice)
+    if advice:
+        warn(f"each series has one point, so nothing is fitted{advice}, or axis=-1 to keep it so")
+    return data, path
+
+
+def read_trees(y: ArrayLike, axis: int, tree: Forest | ArrayLike) -> tuple[Data, Trees]:
+    data = read_data(y, axis)
+    return data, trees_of(tree, data.n, _column_advice(data, axis))
+
+
+def _column_advice(data: Data, axis: int) -> str:
+    if axis is not LAST or data.n != 1 or data.y.size < 2:
+        return ""
+    longest = int(np.argmax(data.y.shape))
+    return f"; y has the shape {data.y.shape}: pass axis={longest} to fit down its column"
 
 
 def normalise(
@@ -124,8 +156,8 @@ def normalise(
         ceiling,
         topology.layout,
         topology.x,
+        None if weights is None and nan_policy == "raise" else topology.lengths,
         nan_policy == "omit",
-        type(low) is type(high) is float,
         None if mode is None else _modes(data, topology, mode),
     )
 
@@ -148,18 +180,18 @@ def _slopes(name: str, given: ArrayLike, topology: Topology, unbounded: float) -
         slopes = float(given)
     else:
         array = as_floats(name, given)
+        warn_of_unit(name, given, "units of y per unit of length")
         slopes = topology.slopes(name, array, unbounded) if array.ndim else float(array)
     require(name, slopes, slopes == slopes, "must not be NaN", advice=_NO_BOUND[unbounded])
     return slopes
 
 
 def _step_tables(topology: Topology, least: Table, most: Table) -> tuple[Table, Table]:
-    endless = np.equal(least, math.inf) | np.equal(most, -math.inf)
-    if endless.any() and (topology.order is None or len(topology.order)):
-        position = int(endless.argmax())
-        vertex = position if topology.order is None else topology.order[position]
+    infinite = np.equal(least, math.inf) | np.equal(most, -math.inf)
+    if infinite.any() and (topology.order is None or len(topology.order)):
+        vertex = topology.describe(int(infinite.argmax()))
         raise InfeasibleError(
-            f"min_slope and max_slope force an infinite step on the edge from vertex {vertex}"
+            f"min_slope and max_slope force an infinite step on the edge from {vertex}"
         )
     return (
         least if isinstance(least, float) else least[None],
@@ -196,6 +228,8 @@ def _value_bounds(
     tables = []
     for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
         bounds = _by_vertex(name, none if given is None else given, data)
+        if not isinstance(given, float | int | None):
+            warn_of_unit(name, given, "the units of y")
         advice = _NO_BOUND[none]
         require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
         require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arguments import Floats, Indices, complaint
-from ._errors import InfeasibleError
+from ._arguments import Floats, Indices
+from ._explanations import explain
 from ._fit import Fit, new_fit
 from ._kernels.core.threads import run_together
 from ._kernels.driver import Driver, Unsolvable
@@ -48,7 +48,7 @@ def solve(
     try:
         counts = _run(batch, solution, threads) if batch.y.size else (0, 0)
     except Unsolvable as error:
-        raise _explain(data, topology, batch, *error.args) from None
+        raise explain(data, topology, batch, *error.args) from None
 
     losses = solution.losses
     if parts[1] != 1:
@@ -61,6 +61,7 @@ def solve(
         None if profiles is None else data.from_rows(profiles, topology.position),
         topology.layout is None,
         topology.x,
+        topology.scale,
         topology.order if topology.layout is None else None,
         counts,
     )
@@ -99,33 +100,3 @@ def _vertices(data: Data, topology: Topology, modes: Indices) -> int | Indices:
     if topology.layout is not None:
         return read_only(modes.reshape(*data.others, modes.shape[1]))
     return read_only(modes.reshape(data.others)) if data.others else modes.item()
-
-
-def _explain(
-    data: Data, topology: Topology, batch: Batch, reason: str, row: int, position: int
-) -> ValueError:
-    if reason == "not finite":
-        fine = ~np.isinf(data.y) if batch.omit_nan else np.isfinite(data.y)
-        missing = np.isnan(data.y.flat[fine.argmin()])
-        advice = "nan_policy='omit' skips missing values" if missing else ""
-        return ValueError(complaint("y", data.y, fine, "must be finite", advice))
-
-    vertex = position if topology.order is None else topology.order[position]
-    where = ""
-    if data.others:
-        where = f" of the problem at index {tuple(map(int, np.unravel_index(row, data.others)))}"
-    if reason == "unobserved":
-        part = "series" if topology.layout is None else f"tree with root {vertex}"
-        return ValueError(
-            f"weights are all 0 in the {part}{where}, so it has no observation; "
-            "nan_policy='omit' returns NaN for it"
-        )
-    if reason == "overflow":
-        return ValueError(
-            f"min_slope and max_slope force the fit{where} beyond the range of float64"
-        )
-    modes = ", wherever the mode is" if reason == "no mode" else ""
-    return InfeasibleError(
-        f"y_min and y_max cannot be met within the slope bounds{modes}: "
-        f"no value is left for vertex {vertex}{where}"
-    )

@@ -9,8 +9,9 @@ import numpy as np
 State = dict[str, Any]
 ArrayT = TypeVar("ArrayT", bound=np.ndarray[Any, Any])
 
-#: Raise this with any change to a state, and migrate the older ones in `reading`.
-FORMAT = 1
+#: Raise this with any change to a state, and read the older ones in each `__setstate__`.
+#: Format 2 has the scale of a fit's positions, and an estimator's `per` and metadata requests.
+FORMAT = 2
 
 
 def stamped(**fields: object) -> State:
@@ -23,10 +24,10 @@ def reading(owner: object, state: object) -> Iterator[State]:
     name = type(owner).__name__
     if not isinstance(state, dict) or type(state.get("format")) is not int:
         raise ValueError(f"damaged {name} pickle: it has no format number")
-    if state["format"] != FORMAT:
+    if not 1 <= state["format"] <= FORMAT:
         raise ValueError(
             f"this {name} pickle has format {state['format']}, and this lipreg reads "
-            f"format {FORMAT}; upgrade lipreg"
+            f"formats up to {FORMAT}; upgrade lipreg"
         )
     try:
         yield state

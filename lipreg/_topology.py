@@ -6,8 +6,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Floats, Indices, as_floats, require
+from ._arguments import Floats, Indices, require
 from ._forest import Forest, Layout
+from ._positions import NUMBERS, Points, Scale, read_positions
+from ._times import as_duration, lengths_between
 
 
 class Topology(Protocol):
@@ -25,7 +27,18 @@ class Topology(Protocol):
 
     @property
     def x(self) -> Floats | None:
-        """A path's positions, sorted."""
+        """A path's positions, sorted, as its scale's floats."""
+
+    @property
+    def scale(self) -> Scale:
+        """The kind of those positions."""
+
+    @property
+    def lengths(self) -> Floats | None:
+        """A forest's, at each child's position, unless all are 1."""
+
+    def describe(self, position: int) -> str:
+        """Name a vertex in a message."""
 
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         """Check an array of one slope per edge, and put `unbounded` where there is no edge."""
@@ -40,7 +53,17 @@ class Path:
     x: Floats | None = None
     order: Indices | None = None
     position: Indices | None = None
+    points: Points | None = None  # `x`, but times are still times
+    scale: Scale = NUMBERS
+    per: np.timedelta64 | None = None
     layout: None = None
+    lengths: None = None
+
+    def describe(self, position: int) -> str:
+        vertex = f"vertex {position if self.order is None else self.order[position]}"
+        if self.points is None:
+            return vertex
+        return f"{vertex} (x = {self.scale.show(self.points[position])})"
 
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         edges = max(self.n - 1, 0)
@@ -49,22 +72,29 @@ class Path:
                 f"{name} must be a number or have one value per edge: shape ({edges},), "
                 f"not {values.shape}"
             )
-        if self.x is not None:
-            x = self.x if self.position is None else self.x[self.position]
+        if self.points is not None:
+            x = self.points if self.position is None else self.points[self.position]
             rising = np.append(True, x[1:] > x[:-1])
             advice = "sort the points and merge ties, or give one slope for all edges"
             require("x", x, rising, f"must rise strictly when {name} is per edge", advice=advice)
         return values
 
     def steps(self, slopes: Floats | float) -> Floats | float:
-        if self.x is not None:
+        if self.points is not None and self.scale.is_time:
+            if self.per is None and np.any(np.isfinite(slopes) & (slopes != 0)):
+                raise TypeError(
+                    f"the positions are {self.scale.kind}, so a slope needs a unit of time: "
+                    "for slopes per day, pass per=np.timedelta64(1, 'D')"
+                )
+            slopes = _steps(slopes, lengths_between(self.points, self.per))
+        elif self.x is not None:
             with np.errstate(over="ignore"):
                 lengths = np.diff(self.x)
                 if lengths.max(initial=0) == np.inf:
-                    halves = _times(slopes, np.diff(self.x / 2))
-                    slopes = np.where(lengths < np.inf, _times(slopes, lengths), 2 * halves)
+                    halves = _steps(slopes, np.diff(self.x / 2))
+                    slopes = np.where(lengths < np.inf, _steps(slopes, lengths), 2 * halves)
                 else:
-                    slopes = _times(slopes, lengths)
+                    slopes = _steps(slopes, lengths)
         return slopes if isinstance(slopes, float) else np.append(slopes, 0.0)
 
 
@@ -75,40 +105,63 @@ class Trees:
     position: Indices
     layout: Layout
     x: None = None
+    scale: Scale = NUMBERS
+
+    @property
+    def lengths(self) -> Floats | None:
+        return self.forest._lengths_in_order
+
+    def describe(self, position: int) -> str:
+        return f"vertex {self.order[position]}"
 
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         return self.forest._by_edge(name, values, unbounded)
 
     def steps(self, slopes: Floats | float) -> Floats | float:
         if self.forest._lengths is not None:
-            slopes = _times(slopes, self.forest._lengths)
+            slopes = _steps(slopes, self.forest._lengths)
         return slopes if isinstance(slopes, float) else self.forest._in_order(slopes)
 
 
-def path_through(x: ArrayLike | None, n: int) -> Path:
+def path_through(x: ArrayLike | None, per: object, n: int, advice: str = "") -> Path:
     if x is None:
-        return Path(n)
-    points = as_floats("x", x)
+        return Path(n) if per is None else Path(n, per=unit_of_time(per, "x", NUMBERS))
+    points, scale = read_positions("x", x)
     if points.shape != (n,):
-        raise ValueError(f"x must have one value per point: shape ({n},), not {points.shape}")
+        raise ValueError(
+            f"x must have one value per point: shape ({n},), not {points.shape}{advice}"
+        )
     require("x", points, np.isfinite(points), "must be finite")
+    order = position = None
     if (points[1:] >= points[:-1]).all():
-        return Path(n, points.copy())
-    order = np.argsort(points, kind="stable")
-    position = np.empty_like(order)
-    position[order] = np.arange(n)
-    return Path(n, points[order], order, position)
+        points = points.copy()
+    else:
+        order = np.argsort(points, kind="stable")
+        points, position = points[order], np.empty_like(order)
+        position[order] = np.arange(n)
+    duration = unit_of_time(per, "x", scale) if n or scale.is_time else None
+    return Path(n, scale.floats(points), order, position, points, scale, duration)
 
 
-def trees_of(tree: Forest | ArrayLike, n: int) -> Trees:
+def unit_of_time(per: object, name: str, scale: Scale) -> np.timedelta64 | None:
+    if per is not None and not scale.is_time:
+        raise TypeError(
+            f"per needs dates or durations as {name}; without them, slopes are per unit of {name}"
+        )
+    return None if per is None else as_duration("per", per)
+
+
+def trees_of(tree: Forest | ArrayLike, n: int, advice: str = "") -> Trees:
     forest = tree if isinstance(tree, Forest) else Forest(tree)
     if len(forest) != n:
-        raise ValueError(f"y has {n} values along its axis, but tree has {len(forest)} vertices")
+        raise ValueError(
+            f"y has {n} values along its axis, but tree has {len(forest)} vertices{advice}"
+        )
     layout = forest._layout
     return Trees(forest, layout.order, layout.position, layout)
 
 
-def _times(slopes: Floats | float, lengths: Floats) -> Floats | float:
+def _steps(slopes: Floats | float, lengths: Floats) -> Floats | float:
     """A length of 0 makes its ends equal, whatever the slope."""
     if isinstance(slopes, float) and (slopes == 0 or (np.isinf(slopes) and lengths.all())):
         return slopes

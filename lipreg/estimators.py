@@ -7,44 +7,69 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._api import isotonic, unimodal
-from ._arguments import Floats, as_floats, require
+from ._api import isotonic
+from ._arguments import Floats, as_flag
 from ._fit import Fit, interpolate
+from ._positions import NUMBERS, Scale, scale_from
+from ._problem import LAST, normalise, read_data
+from ._solve import solve
 from ._state import State, reading, stamped
+from ._times import Duration
+from ._topology import Path, unit_of_time
 
 try:
+    import sklearn.isotonic
     from sklearn.base import BaseEstimator, RegressorMixin, TransformerMixin
     from sklearn.isotonic import check_increasing
     from sklearn.utils import check_array, check_consistent_length, column_or_1d
     from sklearn.utils.metadata_routing import UNUSED
     from sklearn.utils.validation import check_is_fitted
+
+    from ._estimator_state import plain_requests, restore_requests
+    from ._samples import (
+        Array,
+        in_float32,
+        read_feature,
+        read_numbers,
+        read_on_scale,
+        read_weights,
+        unmasked,
+    )
 except ModuleNotFoundError as _error:
     raise ModuleNotFoundError(
         "lipreg.estimators needs scikit-learn: install it, or lipreg's 'sklearn' extra",
         name=_error.name,
     ) from _error
 
-__all__ = ["IsotonicRegression", "UnimodalRegression"]
+__all__ = ["IsotonicRegression", "UnimodalRegression", "check_increasing", "isotonic_regression"]
 
-_Array = NDArray[np.floating[Any]]
 _OutOfBounds = Literal["nan", "clip", "raise"]
 
 
-class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """All of an estimator but its shape constraint."""
+class _Samples(Path):
+    """Sorted samples. Their order is not the caller's, so a message names their X."""
 
-    # scikit-learn's class calls the argument T, and routing would take that for metadata.
-    __metadata_request__predict: ClassVar = {"T": UNUSED}
-    __metadata_request__transform: ClassVar = {"T": UNUSED}
+    def describe(self, position: int) -> str:
+        assert self.points is not None
+        return f"X = {self.scale.show(self.points[position])}"
+
+
+class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
+    """All of an estimator but its shape constraint."""
 
     y_min: float | None
     y_max: float | None
     out_of_bounds: _OutOfBounds
     max_slope: float
     min_slope: float
+    per: Duration | None
 
-    def _solve(self, x: _Array, y: _Array, weighted: NDArray[np.bool_], **options: Any) -> Fit:
-        """Fit the `weighted` samples, and set the attributes that only this shape has."""
+    #: None for a model from a pickle that did not say whether it was fitted on times.
+    _scale: Scale | None = NUMBERS
+    _assigned_f: Callable[[ArrayLike], Any] | None = None
+
+    def _solve(self, x: Floats, y: Floats, fit_samples: Callable[[bool, bool], Fit]) -> Fit:
+        """Call ``fit_samples(falling, unimodal)``, and set what only this shape has."""
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
@@ -53,7 +78,8 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
         Parameters
         ----------
         X : array_like, shape (n_samples,) or (n_samples, 1)
-            If it is float32, so are the thresholds and the predictions.
+            Numbers, dates, durations or an ordered categorical. If it is float32, so are the
+            predictions, unless that would lose a least slope or the value bounds.
         y : array_like, shape (n_samples,)
         sample_weight : array_like, shape (n_samples,), optional
             Samples whose weight is not positive are left out.
@@ -63,31 +89,45 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
         self
         """
         self._check_parameters()
-        x = _one_feature(X, [np.float64, np.float32])
+        points, scale = read_feature(X)
         if y is None:
             raise ValueError("fit requires y to be passed, but the target y is None")
-        target = check_array(y, input_name="y", dtype=x.dtype, ensure_2d=False)
+        target = check_array(unmasked("y", y), input_name="y", dtype=float, ensure_2d=False)
         target = column_or_1d(target, warn=True)
-        check_consistent_length(x, target)
-        weights = _sample_weights(sample_weight, len(x))
-        weighted = weights > 0
-        fit = self._solve(
-            x,
-            target,
-            weighted,
-            weights=None if sample_weight is None else weights[weighted],
-            max_slope=self.max_slope,
-            min_slope=self.min_slope,
-            y_min=self.y_min,
-            y_max=self.y_max,
-        )
+        check_consistent_length(points, target)
+        weights = read_weights(sample_weight, len(points))
+        per = unit_of_time(self.per, "X", scale)
 
-        knots, first = np.unique(x[weighted], return_index=True)
-        values = fit.values[first].astype(x.dtype)
+        order = np.flatnonzero(weights > 0)
+        order = order[np.argsort(points[order], kind="stable")]
+        knots, data = points[order], read_data(target[order], LAST)
+        x = scale.floats(knots).astype(float, copy=False)
+        path = _Samples(len(x), x, None, None, knots, scale, per)
+
+        def fit_samples(falling: bool, unimodal: bool) -> Fit:
+            options = (
+                self.max_slope,
+                self.min_slope,
+                None if sample_weight is None else weights[order],
+            )
+            batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")
+            fit = solve(data, path, batch, 1, unimodal)
+            if unimodal:
+                self.mode_ = knots[fit.mode]
+            return fit
+
+        fit = self._solve(scale.floats(points), target, fit_samples)
+        values: Array = fit.values
+        if knots.dtype == np.float32 and self.min_slope <= 0 <= self.max_slope:
+            values = in_float32(fit.values, self.y_min, self.y_max)
+        first = np.append(True, knots[1:] != knots[:-1])
+        knots, values = knots[first], values[first]
         bends = np.ones(len(knots), bool)
         bends[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
         self.X_thresholds_, self.y_thresholds_ = knots[bends], values[bends]
         self.X_min_, self.X_max_ = knots[0], knots[-1]
+        self.__dict__.pop("_assigned_f", None)
+        self._scale = scale
         return self
 
     def _check_parameters(self) -> None:
@@ -101,25 +141,34 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
                 raise ValueError(f"{name} must be a number, not {value!r}")
 
     @property
-    def f_(self) -> Callable[[ArrayLike], Floats]:
-        """The fitted function, linear between the thresholds."""
+    def f_(self) -> Callable[[ArrayLike], Any]:
+        """The fitted function, linear between the thresholds. `predict` uses one assigned here."""
         check_is_fitted(self)
-        return self._read
+        return self._read if self._assigned_f is None else self._assigned_f
+
+    @f_.setter
+    def f_(self, function: Callable[[ArrayLike], Any]) -> None:
+        self._assigned_f = function
 
     def _read(self, x: ArrayLike) -> Floats:
-        points = as_floats("x", x)
-        knots, values = self.X_thresholds_.astype(float), self.y_thresholds_.astype(float)
+        return self._interpolate((self._scale or NUMBERS).read("x", x))
+
+    def _interpolate(self, points: Floats) -> Floats:
+        knots = (self._scale or NUMBERS).floats(self.X_thresholds_).astype(float)
         # Like scikit-learn's, a model of one point is that constant everywhere.
         outside = ((points < knots[0]) | (points > knots[-1])) & (len(knots) > 1)
         if self.out_of_bounds == "raise" and outside.any():
             value = points[outside].flat[0]
+            shown = "" if self._scale and self._scale.is_time else f" ({value})"
             raise ValueError(
-                f"A value ({value}) in x_new is {'below' if value < knots[0] else 'above'} the "
-                f"interpolation range [{knots[0]}, {knots[-1]}]; see out_of_bounds"
+                f"A value{shown} in x_new is {'below' if value < knots[0] else 'above'} the "
+                f"interpolation range [{self.X_min_}, {self.X_max_}]; see out_of_bounds"
             )
-        return np.where(outside, np.nan, interpolate(points, knots, values))
+        return np.where(
+            outside, np.nan, interpolate(points, knots, self.y_thresholds_.astype(float))
+        )
 
-    def predict(self, T: ArrayLike) -> _Array:
+    def predict(self, T: ArrayLike) -> Array:
         """Read the fitted function, by linear interpolation.
 
         Parameters
@@ -131,12 +180,21 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
         ndarray, shape (n_samples,)
         """
         check_is_fitted(self)
-        x = _one_feature(T, self.X_thresholds_.dtype)
+        scale, x = self._scale or NUMBERS, read_on_scale(T, self._scale)
+        knots, values = (getattr(self, f"{v}_thresholds_", np.empty(0)) for v in "Xy")
+        low, high = scale.floats(np.array([self.X_min_, self.X_max_])).tolist()
+        if knots.dtype == np.float32:
+            # The range is judged in float32. Within it, finer scores keep their ranking.
+            with np.errstate(over="ignore"):
+                rounded = x.astype(np.float32).astype(float)
+            fine = (low <= x) & (x <= high) & (values.dtype != np.float32)
+            x = np.where(fine, x, rounded)
         if self.out_of_bounds == "clip":
-            x = x.clip(self.X_min_, self.X_max_)
-        return self._read(x).astype(x.dtype)
+            x = x.clip(low, high)
+        found = self._interpolate(x) if self._assigned_f is None else self._assigned_f(x)
+        return np.asarray(found, values.dtype)
 
-    def transform(self, T: ArrayLike) -> _Array:
+    def transform(self, T: ArrayLike) -> Array:
         """Do as `predict` does, with the output that ``set_output`` asks for.
 
         Parameters
@@ -165,7 +223,7 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
         return np.array([f"{type(self).__name__.lower()}0"], dtype=object)
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "X_thresholds_")
+        return hasattr(self, "X_thresholds_") or self._assigned_f is not None
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -173,23 +231,36 @@ class _ShapeRegression(RegressorMixin, TransformerMixin, BaseEstimator):  # type
         return tags
 
     def __getstate__(self) -> State:
-        return stamped(attributes=dict(vars(self)))
+        attributes = dict(vars(self))
+        requests = plain_requests(attributes.pop("_metadata_request", None))
+        if attributes.get("_scale") is not None:
+            attributes["_scale"] = attributes["_scale"]._asdict()
+        return stamped(attributes=attributes, requests=requests)
 
     def __setstate__(self, state: object) -> None:
         with reading(self, state) as fields:
-            self.__dict__.update(fields["attributes"])
+            attributes = dict(fields["attributes"])
+            if fields["format"] == 1:
+                requests = plain_requests(attributes.pop("_metadata_request", None))
+                attributes |= {"per": None} | ({"_scale": None} if "X_min_" in attributes else {})
+            else:
+                requests = fields["requests"]
+            if attributes.get("_scale") is not None:
+                attributes["_scale"] = scale_from(attributes["_scale"])
+            self.__dict__.update(attributes)
             self.get_params(deep=False)
-            if self.__sklearn_is_fitted__() and not (
+            restore_requests(self, requests)
+            if hasattr(self, "X_thresholds_") and not (
                 self.X_thresholds_.ndim == 1
                 and self.X_thresholds_.shape == self.y_thresholds_.shape
             ):
                 raise ValueError("its thresholds do not match")
 
 
-class IsotonicRegression(_ShapeRegression):
+class IsotonicRegression(_ShapeRegression, sklearn.isotonic.IsotonicRegression):  # type: ignore[misc]
     """Isotonic regression with bounded slopes.
 
-    It replaces `sklearn.isotonic.IsotonicRegression`, and adds two parameters.
+    It replaces `sklearn.isotonic.IsotonicRegression`, and adds bounds on the slope.
 
     Parameters
     ----------
@@ -201,10 +272,12 @@ class IsotonicRegression(_ShapeRegression):
         What to predict outside the range of the training data.
     max_slope, min_slope : float, default inf and 0
         Bounds on the rise, or fall, per unit of ``X``.
+    per : timedelta, optional
+        With dates or durations as ``X``, slopes are per this much time.
 
     Attributes
     ----------
-    X_min_, X_max_ : float
+    X_min_, X_max_ : scalar
         The range of the training data.
     X_thresholds_, y_thresholds_ : ndarray
         The points between which predictions are interpolated.
@@ -228,22 +301,23 @@ class IsotonicRegression(_ShapeRegression):
         out_of_bounds: _OutOfBounds = "nan",
         max_slope: float = np.inf,
         min_slope: float = 0.0,
+        per: Duration | None = None,
     ) -> None:
         self.y_min, self.y_max = y_min, y_max
         self.increasing = increasing
         self.out_of_bounds = out_of_bounds
-        self.max_slope, self.min_slope = max_slope, min_slope
+        self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
 
-    def _solve(self, x: _Array, y: _Array, weighted: NDArray[np.bool_], **options: Any) -> Fit:
+    def _solve(self, x: Floats, y: Floats, fit_samples: Callable[[bool, bool], Fit]) -> Fit:
         if self.increasing not in (True, False, "auto"):
             raise ValueError(f"increasing must be True, False or 'auto', not {self.increasing!r}")
         increasing = bool(check_increasing(x, y) if self.increasing == "auto" else self.increasing)
-        fit = isotonic(y[weighted], x=x[weighted], increasing=increasing, **options)
+        fit = fit_samples(not increasing, False)
         self.increasing_ = increasing
         return fit
 
 
-class UnimodalRegression(_ShapeRegression):
+class UnimodalRegression(_ShapeRegression, BaseEstimator):  # type: ignore[misc]
     """Regression with one peak and bounded slopes.
 
     Parameters
@@ -256,14 +330,16 @@ class UnimodalRegression(_ShapeRegression):
         What to predict outside the range of the training data.
     max_slope, min_slope : float, default inf and 0
         Bounds on the rise towards the peak, or fall towards the valley, per unit of ``X``.
+    per : timedelta, optional
+        With dates or durations as ``X``, slopes are per this much time.
 
     Attributes
     ----------
-    X_min_, X_max_ : float
+    X_min_, X_max_ : scalar
         The range of the training data.
     X_thresholds_, y_thresholds_ : ndarray
         The points between which predictions are interpolated.
-    mode_ : float
+    mode_ : scalar
         The value of ``X`` at the mode.
 
     Examples
@@ -272,6 +348,10 @@ class UnimodalRegression(_ShapeRegression):
     >>> print(UnimodalRegression().fit([10, 20, 30], [1, 5, 2]).mode_)
     20.0
     """
+
+    # As in scikit-learn's class, the argument is T, and routing would take that for metadata.
+    __metadata_request__predict: ClassVar = {"T": UNUSED}
+    __metadata_request__transform: ClassVar = {"T": UNUSED}
 
     def __init__(
         self,
@@ -282,32 +362,59 @@ class UnimodalRegression(_ShapeRegression):
         out_of_bounds: _OutOfBounds = "nan",
         max_slope: float = np.inf,
         min_slope: float = 0.0,
+        per: Duration | None = None,
     ) -> None:
         self.y_min, self.y_max = y_min, y_max
         self.valley = valley
         self.out_of_bounds = out_of_bounds
-        self.max_slope, self.min_slope = max_slope, min_slope
+        self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
 
-    def _solve(self, x: _Array, y: _Array, weighted: NDArray[np.bool_], **options: Any) -> Fit:
-        fit = unimodal(y[weighted], x=x[weighted], valley=self.valley, **options)
-        self.mode_ = x[weighted][fit.mode]
-        return fit
+    def _solve(self, x: Floats, y: Floats, fit_samples: Callable[[bool, bool], Fit]) -> Fit:
+        return fit_samples(as_flag("valley", self.valley), True)
 
 
-def _one_feature(X: ArrayLike, dtype: object) -> _Array:
-    x: _Array = check_array(X, input_name="X", dtype=dtype, ensure_2d=False)
-    if x.shape[1:] not in ((), (1,)):
-        raise ValueError(
-            f"X should be a 1d array or 2d array with 1 feature, but its shape is {x.shape}"
-        )
-    return x.reshape(-1)
+def isotonic_regression(
+    y: ArrayLike,
+    *,
+    sample_weight: ArrayLike | None = None,
+    y_min: float | None = None,
+    y_max: float | None = None,
+    increasing: bool = True,
+    max_slope: float = np.inf,
+    min_slope: float = 0.0,
+) -> Array:
+    """Replace `sklearn.isotonic.isotonic_regression`, with bounds on the slope.
 
+    Parameters
+    ----------
+    y : array_like, shape (n_samples,)
+    sample_weight : array_like, shape (n_samples,), optional
+    y_min, y_max : float, optional
+    increasing : bool, default True
+    max_slope, min_slope : float, default inf and 0
+        Bounds on the rise, or fall, from one sample to the next.
 
-def _sample_weights(given: ArrayLike | None, n: int) -> Floats:
-    weights = as_floats("sample_weight", 1.0 if given is None else given)
-    if weights.shape not in ((), (n,)):
-        raise ValueError(f"sample_weight must have the shape ({n},), not {weights.shape}")
-    require("sample_weight", weights, np.isfinite(weights), "must be finite")
-    if not (weights > 0).any():
-        raise ValueError("sample_weight must hold a positive number, but all weights are zero")
-    return np.broadcast_to(weights, n)
+    Returns
+    -------
+    ndarray, shape (n_samples,)
+        Float32 if `y` is, on the terms of `IsotonicRegression.fit`.
+
+    Examples
+    --------
+    >>> from lipreg.estimators import isotonic_regression
+    >>> isotonic_regression([1, 3, 2])
+    array([1. , 2.5, 2.5])
+    """
+    target = read_numbers("y", y)
+    fit = isotonic(
+        target,
+        increasing=increasing,
+        max_slope=max_slope,
+        min_slope=min_slope,
+        weights=sample_weight,
+        y_min=y_min,
+        y_max=y_max,
+    )
+    if target.dtype == np.float32 and min_slope <= 0 <= max_slope:
+        return in_float32(fit.values.copy(), y_min, y_max)
+    return fit.values.copy()

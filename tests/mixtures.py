@@ -7,11 +7,14 @@ runs as many as it has time for.
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from types import SimpleNamespace
 
 import cases
 import numpy as np
 from fast_paths import ALL, CHOICES, allowing
 from oracles import EPS, Problem, assert_optimal, shortfall, top_down
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 import lipreg
 
@@ -28,10 +31,21 @@ class Mixture:
     problem: Problem
     fast_paths: int  # the choice to compare with the usual one
     story: str  # what was drawn
+    lengths: np.ndarray
+    shuffle: np.ndarray  # the problem's vertex for each of the call's
 
-    def fit(self, fast_paths=ALL, **options):
+    def fit(self, fast_paths=ALL, mode=None, **options):
+        """Make the call, and return its result in the problem's order."""
+        index = np.argsort(self.shuffle)
+        options |= {} if mode is None else {"mode": index[mode]}
         with allowing(fast_paths):
-            return getattr(lipreg, self.function)(*self.arguments, **self.options | options)
+            fit = getattr(lipreg, self.function)(*self.arguments, **self.options | options)
+        return SimpleNamespace(
+            values=fit.values[index],
+            loss=fit.loss,
+            mode=None if fit.mode is None else self.shuffle[fit.mode].item(),
+            profile=None if fit.profile is None else fit.profile[index],
+        )
 
 
 class Dice:
@@ -195,6 +209,25 @@ def draw_value_bounds(dice, problem):
     )
 
 
+def draw_forest(dice, parent, lengths):
+    ids = 7 * dice.rng.permutation(len(parent)) + 1
+    forms = {
+        "parents": lambda: lipreg.Forest(parent, lengths),
+        "ids": lambda: lipreg.Forest.from_ids(ids, np.where(parent < 0, 0, ids[parent]), lengths),
+    }
+    return dice.pick("tree", forms, usual=0.5)
+
+
+def draw_positions(dice, lengths):
+    """Return the options, and the lengths that they really give."""
+    x = np.append(0, np.cumsum(lengths[:-1]))
+    if dice.pick("x", {"numbers": lambda: True, "dates": lambda: False}, usual=0.5):
+        return {"x": x}, np.append(np.diff(x), 1)
+    ticks = (1000 * x).astype(np.int64)
+    options = {"x": np.datetime64("2020", "ms") + ticks, "per": np.timedelta64(1, "s")}
+    return options, np.append(np.diff(ticks) / 1000, 1)
+
+
 def draw(seed, largest=LARGEST):
     dice = Dice(seed)
     rng = dice.rng
@@ -207,10 +240,9 @@ def draw(seed, largest=LARGEST):
     y, weights = draw_data(dice, n)[place], draw_weights(dice, n)[place]
     missing, lengths = draw_gaps(dice, n)[place], draw_lengths(dice, n)
 
-    options, arguments = {}, [] if on_path else [lipreg.Forest(parent, lengths)]
+    options, arguments = {}, [] if on_path else [draw_forest(dice, parent, lengths)]
     if on_path and lengths is not None:
-        options["x"] = np.append(0, np.cumsum(lengths[:-1]))
-        lengths = np.append(np.diff(options["x"]), 1)
+        options, lengths = draw_positions(dice, lengths)
     lengths = np.ones(n) if lengths is None else lengths
     scale, offset = dice.pick(
         "units",
@@ -244,10 +276,16 @@ def draw(seed, largest=LARGEST):
     options["weights"] = weights if np.ptp(weights) else weights[0]
     options["workers"] = rng.choice([1, 2])
 
+    shuffle = np.arange(n)
+    if "x" in options and low.ndim == 0 and rng.random() < 0.5:
+        dice.story.append("shuffled")
+        y = y[shuffle := rng.permutation(n)]
+        options = {k: v[shuffle] if np.ndim(v) else v for k, v in options.items()}
+
     function = ("" if on_path else "tree_") + ("unimodal" if unimodal else "isotonic")
     fast_paths = dice.pick("fast paths", {k: lambda v=v: v for k, v in CHOICES.items()})
     story = " ".join([f"seed {seed}: {function}", *dice.story])
-    return Mixture(function, (y, *arguments), options, problem, fast_paths, story)
+    return Mixture(function, (y, *arguments), options, problem, fast_paths, story, lengths, shuffle)
 
 
 def spread(problem, values):
@@ -272,6 +310,29 @@ def assert_loss(problem, values, loss, message):
     assert low - 1e-300 <= loss <= high + 1e-300, message
 
 
+def assert_gaps_are_bridged(problem, lengths, values):
+    """Where no constraint touches a gap, each of its vertices is the mean of its neighbours."""
+    n, gap = len(values), problem.weights == 0
+    if not gap.any():
+        return
+    extent, size = spread(problem, values)
+    near = 1e-9 * extent + 16 * EPS * size
+    child = np.flatnonzero(problem.parent >= 0)
+    parent, inner = problem.parent[child], gap[child] & gap[problem.parent[child]]
+    rise = values[parent] - values[child]
+    tight = (rise <= problem.least[child] + near) | (rise >= problem.most[child] - near)
+    touched = (values <= problem.floor + near) | (values >= problem.ceiling - near)
+    touched[child[tight]] = touched[parent[tight]] = True
+    links = sparse.coo_array((np.ones(inner.sum()), (child[inner], parent[inner])), shape=(n, n))
+    label = connected_components(links)[1]
+    free = gap & ~np.isin(label, label[touched])
+
+    ends, conductance = np.append(child, parent), 1 / np.where(tight, 1, lengths[child])
+    pulls = conductance * (rise / (near or 1))
+    excess = np.bincount(ends, np.append(pulls, -pulls), n)
+    assert (abs(excess) <= np.bincount(ends, np.tile(conductance, 2), n))[free].all(), "a gap sags"
+
+
 def attempt(mixture, problem, fast_paths, **options):
     """Return a fit that is optimal, or None if `problem` is rightly found infeasible."""
     try:
@@ -280,9 +341,10 @@ def attempt(mixture, problem, fast_paths, **options):
         assert shortfall(problem) > 0, "a feasible problem was refused"
         return None
     if fit.mode is not None:
-        problem = mixture.problem.with_mode(np.asarray(fit.mode).item())
+        problem = mixture.problem.with_mode(fit.mode)
     assert_optimal(problem, fit.values)
     assert_loss(problem, fit.values, fit.loss, "the loss is not that of the values")
+    assert_gaps_are_bridged(problem, mixture.lengths, fit.values)
 
     bounds = [problem.floor.max(), problem.ceiling.min()]
     size = spread(problem, [0, max(bounds[0], 0), min(bounds[1], 0)])[1]

@@ -1,6 +1,6 @@
 """Bad input gets an error that names the argument, the index and the way out."""
 
-import datetime
+import re
 
 import numpy as np
 import pandas as pd
@@ -50,8 +50,8 @@ DATES = np.arange(3).astype("datetime64[D]")
         ({"y_min": [0, nan, 0]}, ValueError, r"y_min\[1\] is nan; -inf means no bound"),
         ({"y_max": [[0, 0, 0]]}, ValueError, r"y_max must be a number or .* \(1, 3\)"),
         ({"y_max": -inf}, InfeasibleError, "y_max cannot be met"),
-        ({"y_min": [0, 2, 0], "y_max": 1}, InfeasibleError, "y_min and y_max .* vertex 1$"),
-        ({"y_min": 0, "y_max": 1, "min_slope": 1.000001}, InfeasibleError, "vertex 1$"),
+        ({"y_min": [0, 2, 0], "y_max": 1}, InfeasibleError, "y_max = 1 at vertex 1$"),
+        ({"y_min": 0, "y_max": 1, "min_slope": 1.000001}, InfeasibleError, "rise of 1.000001"),
         ({"nan_policy": "skip"}, ValueError, "nan_policy must be 'raise' or 'omit', not 'skip'"),
         ({"axis": 1}, ValueError, "axis 1 is out of bounds"),
         ({"axis": 0.0}, TypeError, "axis must be an integer"),
@@ -77,10 +77,8 @@ def test_common_arguments(name, options, error, message):
         ({"min_slope": [0, nan]}, ValueError, r"min_slope\[1\] is nan"),
         ({"min_slope": [0, 2], "max_slope": 1}, ValueError, r"min_slope\[1\] is 2"),
         ({"min_slope": 2, "max_slope": [3, 1]}, ValueError, r"max_slope\[1\] is 1"),
-        ({"x": DATES}, TypeError, r"needs a unit.*\(x - x.min\(\)\) / np.timedelta64\(1, 'D'\)"),
-        ({"x": DATES - DATES[0]}, TypeError, "x holds durations"),
-        ({"x": pd.date_range("2020", periods=3, tz="UTC")}, TypeError, "x holds dates"),
-        ({"x": [datetime.timedelta(1)] * 3}, TypeError, "x holds durations"),
+        ({"x": ["2020-01-01"] * 3}, TypeError, "not strings; parse dates first"),
+        ({"y_min": DATES}, TypeError, "y_min must hold real numbers, not dates"),
         ({"x": [2, 1, 0], "y_min": [0, 0, 2], "y_max": 1}, InfeasibleError, "vertex 2"),
     ],
 )
@@ -148,6 +146,42 @@ def test_path_arguments(function, options, error, message):
 )
 def test_other_calls(call, error, message):
     with pytest.raises(error, match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda: lipreg.isotonic([1, 1, 0], x=[15, 0, -15], y_min=0, y_max=1, min_slope=0.05),
+            "from y_min = 0 at vertex 2 (x = -15) to y_max = 1 at vertex 0 (x = 15), "
+            "the slopes need a rise of 1.5, and the bounds allow 1",
+        ),
+        (
+            lambda: lipreg.isotonic([0] * 3, y_min=[0, 0, 9], y_max=[4, 9, 9], max_slope=2),
+            "from y_min = 9 at vertex 2 to y_max = 4 at vertex 0, "
+            "the bounds need a fall of 5, and the slopes allow 4",
+        ),
+        (
+            lambda: lipreg.tree_isotonic(
+                [0] * 4, [-1, -1, 1, 1], y_min=[0, 0, 0, 7], y_max=[9, 9, 1, 9], max_slope=2
+            ),
+            "from y_min = 7 at vertex 3 to y_max = 1 at vertex 2, "
+            "the bounds need a fall of 6, and the slopes allow 2",
+        ),
+        (
+            lambda: lipreg.unimodal([0] * 3, y_min=[2, 0, 2], y_max=[2, 1, 2]),
+            "wherever the mode is. With the mode at vertex 2: from y_min = 2 at vertex 0 to "
+            "y_max = 1 at vertex 1, the bounds need a fall of 1, and the slopes allow 0",
+        ),
+        (
+            lambda: lipreg.isotonic([0], y_min=0.1 + 0.2, y_max=0.3),
+            "y_min = 0.30000000000000004 is above y_max = 0.29999999999999999 at vertex 0",
+        ),
+    ],
+)
+def test_a_clash_of_bounds_is_spelt_out(call, message):
+    with pytest.raises(InfeasibleError, match=f"{re.escape(message)}$"):
         call()
 
 

@@ -67,7 +67,7 @@ def test_workers_change_no_bit(name, shape):
 def test_workers_report_the_first_error():
     y_min = np.zeros((4000, 10))
     y_min[[1900, 2001], 3] = 5
-    with pytest.raises(lipreg.InfeasibleError, match=r"vertex 3 of the problem at index \(1900,\)"):
+    with pytest.raises(lipreg.InfeasibleError, match=r"problem at index \(1900,\).* vertex 3$"):
         lipreg.isotonic(y_min, y_min=y_min, y_max=1, workers=2)
 
 

@@ -14,6 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
+import lipreg
 from lipreg.estimators import IsotonicRegression, UnimodalRegression
 
 ESTIMATORS = [IsotonicRegression, UnimodalRegression]
@@ -50,7 +51,7 @@ def test_it_has_all_of_scikit_learns_interface():
         for estimator in (IsotonicRegression, sklearn.isotonic.IsotonicRegression)
     )
     assert ours.get_params().items() >= theirs.get_params().items()
-    assert {n for n in dir(ours) if n[0] != "_"} - {"max_slope", "min_slope"} == {
+    assert {n for n in dir(ours) if n[0] != "_"} - {"max_slope", "min_slope", "per"} == {
         n for n in dir(theirs) if n[0] != "_"
     }
     for name in "fit", "predict", "transform", "get_feature_names_out":
@@ -158,3 +159,46 @@ def test_bad_parameters(options):
 def test_two_features_are_refused():
     with pytest.raises(ValueError, match="1 feature"):
         IsotonicRegression().fit([[0, 1], [1, 2]], [0, 1])
+
+
+def test_a_switch_of_import_finds_every_name():
+    assert set(sklearn.isotonic.__all__) <= set(lipreg.estimators.__all__)
+    assert isinstance(IsotonicRegression(), sklearn.isotonic.IsotonicRegression)
+    y, options = np.float32([3, 1, 4, 1, 5]), {"sample_weight": [1, 2, 1, 2, 1], "y_max": 4}
+    for data, increasing in (y, True), (y.tolist(), False):
+        ours, theirs = (
+            module.isotonic_regression(data, increasing=increasing, **options)
+            for module in (lipreg.estimators, sklearn.isotonic)
+        )
+        assert_alike(ours, theirs)
+        assert ours.flags.writeable
+    assert_allclose(lipreg.estimators.isotonic_regression([0, 10], max_slope=2), [4, 6])
+
+
+def test_a_function_can_be_assigned():
+    for model in IsotonicRegression(out_of_bounds="clip"), sklearn.isotonic.IsotonicRegression():
+        model.out_of_bounds, model.X_min_, model.X_max_, model.f_ = "clip", 0, 9, np.sqrt
+        assert_array_equal(model.predict([4, 16]), [2, 3])
+        assert_array_equal(model.fit([0, 9], [0, 9]).predict([4]), [4])
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_float32_keeps_the_bounds_and_the_ranking(estimator):
+    rng = np.random.default_rng(0)
+    x = rng.random(20_000).astype(np.float32)
+    y = rng.random(20_000) < x
+    predicted = estimator(y_min=0.7, y_max=0.8).fit(x, y).predict(x)
+    assert predicted.dtype == np.float32
+    assert 0.7 <= float(predicted.min()) < float(predicted.max()) <= 0.8
+    assert float(estimator(y_min=0.7, y_max=0.7).fit(x, y).predict(x)[0]) == 0.7
+
+    model = estimator(min_slope=1e-6).fit(x, y)
+    assert len(np.unique(model.predict(x))) == len(np.unique(x))
+    assert np.diff(model.predict([0.5, 0.5 + 1e-8])) > 0
+    assert estimator(min_slope=1).fit(np.float32([0.1, 0.7]), [0, 1]).predict([0.1]) == 0
+
+
+def test_a_clash_of_bounds_names_the_samples():
+    message = "y_min = 0 at X = -15 to y_max = 1 at X = 15, .* rise of 1.5, and the bounds allow 1$"
+    with pytest.raises(lipreg.InfeasibleError, match=message):
+        IsotonicRegression(y_min=0, y_max=1, min_slope=0.05).fit([-15, 0, 15], [0, 1, 1])

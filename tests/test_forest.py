@@ -76,6 +76,17 @@ def test_from_a_spanning_tree(form):
     assert len(Forest.from_adjacency(form((3, 3))).roots) == 3
 
 
+def test_the_diagonal_of_a_matrix_is_ignored():
+    matrix = sparse.coo_array(([0, 2, np.nan, 0, 7], ([0, 0, 1, 1, 2], [0, 1, 1, 2, 2])))
+    forest = Forest.from_adjacency(matrix, roots=[2])
+    assert_array_equal(forest.parent, [1, 2, -1])  # a stored 0 elsewhere is an edge of length 0
+    assert_array_equal(lipreg.tree_isotonic([0, 0, 9], forest, max_slope=[1.5, 3]), [1, 4, 4])
+    with pytest.raises(ValueError, match="matrix has a cycle"):
+        Forest.from_adjacency(sparse.csr_array(np.ones((3, 3))))
+    with pytest.raises(ValueError, match=r"matrix\[1, 0\] is -2"):
+        Forest.from_adjacency(sparse.csr_array([[-1, 0], [-2, 0]]))
+
+
 @pytest.mark.slow
 def test_a_depth_of_millions():
     n = 3 * 10**6

@@ -1,5 +1,6 @@
 """Zero weights and missing values."""
 
+import cases
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,9 +19,10 @@ nan = np.nan
         np.ma.array([9, 1, 9, 9, 4, 9], mask=[1, 0, 1, 1, 0, 1]),
         pd.Series([None, 1, None, None, 4, None], dtype="Int64"),
         pd.array([None, 1, None, None, 4, None], dtype="Float32"),
+        [None, 1, None, None, 4, None],
         [pd.NA, 1, np.ma.masked, pd.NA, 4, nan],
     ],
-    ids=["nan", "masked", "Int64", "Float32", "objects"],
+    ids=["nan", "masked", "Int64", "Float32", "None", "objects"],
 )
 def test_missing_values_are_interpolated(y):
     assert_allclose(lipreg.isotonic(y, nan_policy="omit").values, [1, 1, 2, 3, 4, 4])
@@ -38,6 +40,43 @@ def test_the_ends_continue_as_flat_as_the_slopes_allow():
 def test_infinite_bounds_are_no_bounds():
     fit = lipreg.isotonic([1, nan, 2], nan_policy="omit", y_max=[np.inf] * 3)
     assert_allclose(fit.values, [1, 1.5, 2])
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"y_min": -99}, {"max_slope": [9, 5, 9]}, {"y_max": [9, 3, 9], "min_slope": 1}]
+)
+def test_a_gap_is_bridged_whatever_the_options(options):
+    y, options = [0, nan, 4], options | {"nan_policy": "omit"}
+    fits = [lipreg.tree_isotonic(y, [1, 2, -1], **options)]
+    fits += [lipreg.tree_unimodal(y, tree, **options) for tree in ([1, 2, -1], [1, -1, 1])]
+    options |= {"max_slope": [9, 5]} if "max_slope" in options else {}
+    for fit in *fits, lipreg.isotonic(y, **options), lipreg.unimodal(y, **options):
+        assert_array_equal(fit.values, [0, 2, 4])
+
+
+def test_a_gap_yields_to_the_constraints_only_where_it_must():
+    y, omit = [0, nan, nan, 6, nan, 8], {"nan_policy": "omit"}
+    capped = lipreg.isotonic(y, y_max=[9, 1, 9, 9, 9, 9], **omit)
+    assert_array_equal(capped.values, [0, 1, 4, 6, 7, 8])
+    assert_allclose(lipreg.isotonic(y, max_slope=[9, 9, 1, 9, 9], **omit), [0, 2, 5, 6, 7, 8])
+    # A junction may not lie above the lower of two streams that it drains.
+    junction = lipreg.tree_isotonic([9, 1, nan, 0], [2, 2, 3, -1], increasing=False, **omit)
+    assert_array_equal(junction.values, [9, 1, 1, 0])
+
+
+@pytest.mark.parametrize("shape", cases.SHAPES)
+def test_a_gap_in_a_tree_is_the_mean_of_its_neighbours(shape):
+    rng, n = np.random.default_rng(0), 200
+    parent, lengths = cases.tree(shape, n, rng), rng.uniform(0.1, 9, n)
+    child, y, gap = np.flatnonzero(parent >= 0), rng.normal(size=n), rng.random(n) < 0.7
+    edges = np.eye(n)[child] - np.eye(n)[parent[child]]
+    laplacian = edges.T @ (edges / lengths[child, None])
+    expected = y.copy()
+    expected[gap] = np.linalg.solve(laplacian[gap][:, gap], -laplacian[gap][:, ~gap] @ y[~gap])
+    for function in lipreg.tree_isotonic, lipreg.tree_unimodal:
+        forest = lipreg.Forest(parent, lengths)
+        fit = function(y, forest, weights=~gap, min_slope=-99, max_slope=99, y_min=-9)
+        assert_allclose(fit.values, expected, atol=1e-11)
 
 
 def test_a_strict_peak_can_lie_in_a_gap():

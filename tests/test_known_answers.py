@@ -132,3 +132,14 @@ def test_empty_input():
     assert lipreg.tree_unimodal([], []).mode.shape == (0,)
     assert_array_equal(lipreg.unimodal(np.empty((2, 0)), x=[]).mode, [-1, -1])
     assert lipreg.unimodal(np.empty((0, 3)), x=[3, 2, 1]).loss.shape == (0,)
+
+
+def test_pooling_does_not_split_a_plateau_of_whole_numbers():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        y = rng.random(300) < np.linspace(0.2, 0.8, 300)
+        values = lipreg.isotonic(y).values
+        starts = np.flatnonzero(np.diff(values, prepend=np.nan))
+        assert (np.diff(values[starts]) > 1 / 300**2).all()
+        sizes = np.diff(starts, append=300)
+        assert values[starts].tolist() == (np.add.reduceat(1 * y, starts) / sizes).tolist()

@@ -4,14 +4,18 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+import sklearn
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.model_selection import cross_validate
 
 import lipreg
 from lipreg.act import AffineCompositionTree, TreeSet
 from lipreg.estimators import IsotonicRegression, UnimodalRegression
 
 X, Y = [3, 0, 1, 2], [0, 1, 5, 2]
+DAYS, DAY = np.datetime64("2020-01-01") + X, np.timedelta64(1, "D")
 
 
 def samples():
@@ -28,6 +32,26 @@ def samples():
         "isotonic": IsotonicRegression(max_slope=1, out_of_bounds="clip").fit(X, Y),
         "unimodal": UnimodalRegression(valley=True).fit(X, Y),
     }
+
+
+def later_samples():
+    """What format 2 can hold besides."""
+    with sklearn.config_context(enable_metadata_routing=True):
+        routed = IsotonicRegression().set_fit_request(sample_weight="w")
+    return {
+        "dated fit": lipreg.isotonic(Y, x=DAYS, max_slope=1, per=DAY),
+        "dated model": UnimodalRegression(max_slope=1, per=DAY).fit(DAYS, Y),
+        "labelled fit": lipreg.isotonic([1, 2], x=pd.Categorical(["b", "a"], ["b", "a"], True)),
+        "routed": routed,
+    }
+
+
+def assert_later_alike(loaded):
+    hours = DAYS.astype("M8[h]") - 6
+    for name in "dated fit", "dated model":
+        assert_array_equal(loaded[name].predict(hours), later_samples()[name].predict(hours))
+    assert_array_equal(loaded["labelled fit"].predict(["a", "b"]), [2, 1])
+    assert loaded["routed"].get_metadata_routing().fit.requests == {"sample_weight": "w"}
 
 
 def behaviour(name, thing):
@@ -56,11 +80,36 @@ def assert_alike(loaded):
 @pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
 def test_round_trip(protocol):
     assert_alike(pickle.loads(pickle.dumps(samples(), protocol)))
+    assert_later_alike(pickle.loads(pickle.dumps(later_samples(), protocol)))
 
 
 def test_format_1_still_opens():
     # Written once, by pickle.dumps(samples(), 4) under NumPy 1.26. Never write it again.
     assert_alike(pickle.loads(Path(__file__).with_name("format_1.pickle").read_bytes()))
+
+
+def test_format_1_estimators_with_requests_and_dates():
+    # Written once by lipreg at 7a83b68, with scikit-learn 1.6. Never write it again.
+    loaded = pickle.loads(Path(__file__).with_name("format_1_estimators.pickle").read_bytes())
+    with sklearn.config_context(enable_metadata_routing=True):
+        x, weights = np.arange(20.0), {"w": np.ones(20)}
+        scores = cross_validate(loaded["routed"], x, x, cv=2, params=weights, error_score="raise")
+    assert np.isfinite(scores["test_score"]).all()
+    assert b"sklearn" not in pickle.dumps(loaded["routed"])
+    with pytest.warns(UserWarning, match="old pickle"):
+        assert_allclose(loaded["dated"].predict(DAYS), [7 / 3, 1, 7 / 3, 7 / 3])
+
+
+def test_format_2_still_opens():
+    # Written once, by pickle.dumps(samples() | later_samples(), 4) under NumPy 1.26.
+    loaded = pickle.loads(Path(__file__).with_name("format_2.pickle").read_bytes())
+    assert_alike(loaded)
+    assert_later_alike(loaded)
+
+
+def test_a_state_names_no_other_library():
+    stored = pickle.dumps(later_samples())
+    assert [word for word in (b"sklearn", b"pandas", b"lipreg._") if word in stored] == []
 
 
 def load(thing, state):
@@ -86,6 +135,7 @@ def test_unreadable_states(name):
         ("fit", {"x": [0, 1]}),
         ("fit", {"values": "abc"}),
         ("fit", {"mode": 7}),
+        ("fit", {"scale": {"kind": "colours"}}),
         ("batch", {"loss": 1.0}),
         ("batch", {"profile": [1]}),
         ("forest", {"parent": [1, 0, 1, 2]}),
@@ -98,6 +148,7 @@ def test_unreadable_states(name):
         ("act", {"left_slope": np.nan}),
         ("set", {"members": [(None, {}, None)]}),
         ("isotonic", {"attributes": {}}),
+        ("isotonic", {"requests": {"fly": {"a": True}}}),
     ],
 )
 def test_damaged_fields(name, damage):

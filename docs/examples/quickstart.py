@@ -22,10 +22,10 @@ def show(ax, title, x, y, fitted, style=".", **labels):
 
 # Weekly CO2 at Mauna Loa, with gaps: a trend that rises by 0.5 to 2.5 ppm a year.
 record = co2.load_pandas().data["co2"]
-year = 1958 + (record.index - np.datetime64("1958")) / np.timedelta64(1, "D") / 365.25
-fit = lipreg.isotonic(record, x=year, min_slope=0.5, max_slope=2.5, nan_policy="omit")
-show(axes[0, 0], "isotonic: CO2 at Mauna Loa", year, record, fit.values, ylabel="ppm")
-print(f"CO2: {fit}\n    the trend in 1990: {fit.predict(1990):.1f} ppm")
+slopes = {"min_slope": 0.5, "max_slope": 2.5, "per": np.timedelta64(1, "Y")}
+fit = lipreg.isotonic(record, x=record.index, nan_policy="omit", **slopes)
+show(axes[0, 0], "isotonic: CO2 at Mauna Loa", record.index, record, fit.values, ylabel="ppm")
+print(f"CO2: {fit}\n    the trend in 1990: {fit.predict(np.datetime64('1990')):.1f} ppm")
 
 # The El Niño of 1997: the sea warms once and cools again, by at most 0.8 °C a month.
 sea = elnino.load_pandas().data.set_index("YEAR")

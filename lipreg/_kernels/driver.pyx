@@ -11,7 +11,7 @@ from .core.problem cimport NO_MODE, Column, Problem, reroot
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
 from .fast_paths.switches cimport FORCED, FORGETTING, HEAPS, HORIZON, POOLING, PRUNING, WINDOW
-from .feasibility cimport NO_CONFLICT, enforce, find_conflict, find_modes
+from .feasibility cimport Clash, enforce, find_clash, find_modes
 from .gaps cimport fill_gaps
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
 
@@ -27,7 +27,10 @@ FAST_PATHS = {
 
 
 class Unsolvable(Exception):
-    """Its args are the reason, the row, and a vertex of that row in the batch's order."""
+    """Its args are the reason, the row, a vertex, and a Clash as a tuple or None.
+
+    Vertices are positions in the row, in the batch's order.
+    """
 
 
 cdef struct Table:
@@ -64,7 +67,18 @@ cdef inline Column column_of(Table table, const Part* part) noexcept nogil:
 
 cdef int fail(str reason, const Part* part, int vertex) except -1 nogil:
     with gil:
-        raise Unsolvable(reason, part.row, part.start + vertex)
+        raise Unsolvable(reason, part.row, part.start + vertex, None)
+
+
+cdef int fail_on_clash(Workspace space, str reason, const Part* part) except -1 nogil:
+    cdef Clash clash
+    if find_clash(space, &part.given, &clash):
+        with gil:
+            raise Unsolvable(
+                reason, part.row, part.start + part.given.n - 1,
+                (part.start + clash.floor_at, part.start + clash.ceiling_at, clash.least_rise),
+            )
+    return 0
 
 
 cdef inline int set_mode(Workspace space, Problem* problem, int mode) except -1 nogil:
@@ -80,9 +94,9 @@ cdef class Driver:
     cdef const double[:, ::1] y
     cdef Table weight, least, most, floor, ceiling
     cdef double numbers[5]
-    cdef const double[::1] x
+    cdef const double[::1] spacing  # a path's x, or a forest's lengths
     cdef const int[::1] up, size, ends
-    cdef bint on_path, bounded, omit_nan, interpolate, positioned
+    cdef bint on_path, bounded, omit_nan, spaced
     cdef bint unimodal, searching, profiling
 
     cdef double[:, ::1] values, losses, profile
@@ -102,10 +116,11 @@ cdef class Driver:
             self.floor.column.stride or self.ceiling.column.stride
             or self.numbers[3] > -INFINITY or self.numbers[4] < INFINITY
         )
-        self.omit_nan, self.interpolate = batch.omit_nan, batch.interpolate
-        self.positioned = batch.x is not None
-        if self.positioned:
-            self.x = batch.x
+        self.omit_nan = batch.omit_nan
+        spacing = batch.x if batch.layout is None else batch.lengths
+        self.spaced = spacing is not None
+        if self.spaced:
+            self.spacing = spacing
 
         self.values, self.losses = solution.values, solution.losses
         self.unimodal, self.profiling = solution.modes is not None, solution.profile is not None
@@ -172,14 +187,12 @@ cdef class Driver:
         if self.bounded and (self.searching or self.profiling):
             feasible = <char*>self.space.take(n)
             if not find_modes(self.space, &part.given, feasible) and self.searching:
-                v = find_conflict(self.space, &part.given)
-                fail("no mode", part, n - 1 if v == NO_CONFLICT else v)
+                fail_on_clash(self.space, "no mode", part)
+                fail("no mode", part, n - 1)
         if self.bounded and not self.searching:
             if mode != NO_MODE:
                 set_mode(self.space, &part.given, mode)
-            v = find_conflict(self.space, &part.given)
-            if v != NO_CONFLICT:
-                fail("infeasible", part, v)
+            fail_on_clash(self.space, "infeasible", part)
             if feasible != NULL:
                 feasible[mode] = True
         if self.profiling:
@@ -190,9 +203,9 @@ cdef class Driver:
             mode = self.solver.search(&scaled, feasible, mode, part.values, part.profile)
         else:
             self.solver.fit(&scaled, mode, part.values)
-        if scaled.gaps and self.on_path and self.interpolate and not self.bounded:
+        if scaled.gaps:
             mode = fill_gaps(
-                self.space, &scaled, &self.x[0] if self.positioned else NULL, mode,
+                self.space, &scaled, &self.spacing[part.start] if self.spaced else NULL, mode,
                 self.searching, part.values,
             )
 

@@ -7,12 +7,16 @@
 from .core.problem cimport Problem
 from .core.workspace cimport Workspace
 
-cdef enum:
-    NO_CONFLICT = -2
+
+cdef struct Clash:
+    # A floor and a ceiling that cannot both be met.
+    int floor_at
+    int ceiling_at
+    double least_rise  # from the first vertex to the second
 
 
-# The vertex at which the bounds cannot be met, with the root as the mode.
-cdef int find_conflict(Workspace space, const Problem* problem) except -1 nogil
+# Whether there is one, with the root as the mode.
+cdef int find_clash(Workspace space, const Problem* problem, Clash* clash) except -1 nogil
 # Marks each vertex that can be the mode, and returns their number.
 cdef int find_modes(Workspace space, const Problem* problem, char* feasible) except -1 nogil
 # Moves values, from the root down, no farther than keeps the constraints. That can leave the

@@ -4,7 +4,7 @@ from libc.float cimport DBL_EPSILON, DBL_MAX
 from libc.math cimport INFINITY, fabs
 
 from .core.problem cimport Interval, bounds_at, parent_of, reversed_step, step_at
-from .core.scalars cimport clamp, greater, lesser
+from .core.scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from .core.workspace cimport count_work
 
 # Enforcing has the wider slack, so that it succeeds wherever a check has passed.
@@ -60,14 +60,44 @@ cdef inline Interval* allowed_below(
     return allowed
 
 
-cdef int find_conflict(Workspace space, const Problem* problem) except -1 nogil:
+cdef inline double end_of(Interval values, int side) noexcept nogil:
+    return values.high if side == RIGHT else values.low
+
+
+cdef int trace_bound(
+    const Problem* problem, const Interval* allowed, int v, int side, double* steps
+) noexcept nogil:
+    """The vertex whose value bound sets one end of allowed[v], and the steps from there."""
+    cdef int child
+    cdef Interval step
+    steps[0] = 0
+    for child in range(v - 1, -1, -1):
+        if end_of(allowed[v], side) == end_of(bounds_at(problem, v), side):
+            break
+        step = step_at(problem, child)
+        if parent_of(problem, child) == v and end_of(allowed[v], side) == end_of(
+            reachable(allowed[child], step, CHECK_SLACK), side
+        ):
+            v = child
+            steps[0] += end_of(step, side)
+    return v
+
+
+cdef int find_clash(Workspace space, const Problem* problem, Clash* clash) except -1 nogil:
     cdef const Interval* allowed = allowed_below(space, problem, CHECK_SLACK, True)
+    cdef double least, most
     cdef int v
     space.taken -= 1
     for v in range(problem.n):
+        if is_empty(bounds_at(problem, v)):
+            clash[0] = Clash(v, v, 0)
+            return True
         if is_empty(allowed[v]):
-            return v
-    return NO_CONFLICT
+            clash.floor_at = trace_bound(problem, allowed, v, LEFT, &least)
+            clash.ceiling_at = trace_bound(problem, allowed, v, RIGHT, &most)
+            clash.least_rise = least - most
+            return True
+    return False
 
 
 cdef inline void offer(Interval* tightest, Interval* second, Interval values) noexcept nogil:

@@ -1,4 +1,4 @@
-"""Interpolation across gaps. `x` holds the positions, or is NULL for 0, 1, 2, ..."""
+"""Interpolation across gaps."""
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
@@ -33,6 +33,10 @@ cdef inline int next_observed(const Problem* problem, int v, int direction) noex
     return v
 
 
+cdef inline double mix(double a, double b, double share) noexcept nogil:
+    return clamp(a + share * (b - a), lesser(a, b), greater(a, b))
+
+
 cdef inline double between(
     const double* x, const double* values, int a, int b, int v
 ) noexcept nogil:
@@ -44,11 +48,7 @@ cdef inline double between(
             share = (x[v] - x[a]) / (x[b] - x[a])
         else:
             share = (x[v] / 2 - x[a] / 2) / (x[b] / 2 - x[a] / 2)
-    return clamp(
-        values[a] + share * (values[b] - values[a]),
-        lesser(values[a], values[b]),
-        greater(values[a], values[b]),
-    )
+    return mix(values[a], values[b], share)
 
 
 cdef Interval total_step(const Problem* problem, int a, int b) noexcept nogil:
@@ -94,6 +94,38 @@ cdef void aim_on_path(
         a = b
     for v in range(a + 1, n):
         values[v] = values[v - 1] + sign * flattest(step_at(problem, v - 1))
+
+
+cdef int aim_on_tree(
+    Workspace space, const Problem* problem, const double* lengths, double* values
+) except -1 nogil:
+    """The aims are the potentials in a network whose resistances are the lengths.
+
+    Going up, each subtree is reduced to one potential behind one resistance. Going down, a
+    vertex divides the difference between that and its parent.
+    """
+    cdef double* below = take_doubles(space, problem.n)
+    cdef double through, share
+    cdef int v, parent
+    for v in range(problem.n):
+        below[v] = 0 if is_observed(problem, v) else INFINITY
+    for v in range(problem.n - 1):
+        parent, through = parent_of(problem, v), below[v] + (1 if lengths == NULL else lengths[v])
+        if below[parent] == 0 or through == INFINITY:
+            continue
+        if below[parent] == INFINITY:
+            values[parent], below[parent] = values[v], through
+        else:
+            share = below[parent] / (below[parent] + through)
+            values[parent], below[parent] = mix(values[parent], values[v], share), share * through
+    for v in range(problem.n - 2, -1, -1):
+        if below[v] == INFINITY:
+            values[v] = values[parent_of(problem, v)]
+        elif below[v] > 0:
+            share = below[v] / (below[v] + (1 if lengths == NULL else lengths[v]))
+            values[v] = mix(values[v], values[parent_of(problem, v)], share)
+    space.taken -= 1
+    return 0
 
 
 cdef int pin_observed(
@@ -157,7 +189,7 @@ cdef bint keeps_constraints(const Problem* problem, const double* values) noexce
 
 
 cdef int fill_gaps(
-    Workspace space, const Problem* problem, const double* x, int mode, bint movable,
+    Workspace space, const Problem* problem, const double* spacing, int mode, bint movable,
     double* values,
 ) except -2 nogil:
     cdef Problem directed = problem[0]
@@ -166,7 +198,10 @@ cdef int fill_gaps(
         if movable and not is_observed(problem, mode):
             mode = leave_gap(space, problem, mode, values)
         reroot(&directed, mode, take_doubles(space, 2 * <size_t>problem.n))
-    aim_on_path(problem, x, mode, values)
+    if problem.up == NULL:
+        aim_on_path(problem, spacing, mode, values)
+    else:
+        aim_on_tree(space, problem, spacing, values)
     if not keeps_constraints(&directed, values):
         pin_observed(space, &directed, values, NULL)
         clamp_fit(space, &directed, values)

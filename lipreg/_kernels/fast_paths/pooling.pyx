@@ -8,6 +8,7 @@ from ..core.workspace cimport count_work, take_doubles
 
 cdef struct Pools:
     # A stack. The means are stacked in the output, which has room behind the scan.
+    double* total  # of weight * y
     double* weight
     int* first
 
@@ -43,19 +44,21 @@ cdef inline int pool_as(
     """
     cdef const double* y = problem.y
     cdef double* means = values + start
-    cdef double mean, weight, other, other_weight, share, loss = 0
+    cdef double mean, total, weight, other, other_total, other_weight, loss = 0
     cdef double below = -INFINITY  # the mean on top of the stack
     cdef Py_ssize_t first, v = start, end = start + direction * count, depth = 0
     while v != end:
         first, mean, weight = v, sign * y[v], 1 if plain else at(problem.weight, v)
+        total = weight * mean
         v += direction
         while True:
             if not plain and v != end and is_tie(problem, v - (direction > 0)):
                 other, other_weight = sign * y[v], at(problem.weight, v)
+                other_total = other_weight * other
                 v += direction
             elif below > mean:
                 depth -= 1
-                other = below
+                other, other_total = below, pools.total[depth]
                 if plain:
                     other_weight = direction * (first - pools.first[depth])
                 else:
@@ -64,13 +67,14 @@ cdef inline int pool_as(
                 below = means[direction * (depth - 1)] if depth else -INFINITY
             else:
                 break
-            share = other_weight / (weight + other_weight)
             if losses != NULL:
-                loss += weight * share * (other - mean) ** 2
-            mean += share * (other - mean)
-            weight += other_weight
+                loss += weight * (other_weight / (weight + other_weight)) * (other - mean) ** 2
+            # Sums of whole numbers are exact, so two pools with one mean get the same float.
+            total, weight = total + other_total, weight + other_weight
+            if other != mean:
+                mean = total / weight
         means[direction * depth] = below = mean
-        pools.first[depth] = first
+        pools.first[depth], pools.total[depth] = first, total
         if not plain:
             pools.weight[depth] = weight
         depth += 1
@@ -98,6 +102,7 @@ cdef inline int pool(
 
 
 cdef inline int take_pools(Workspace space, int n, Pools* pools) except -1 nogil:
+    pools.total = take_doubles(space, n)
     pools.weight = take_doubles(space, n)
     pools.first = <int*>space.take(n * sizeof(int))
     return 0

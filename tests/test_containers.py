@@ -1,0 +1,162 @@
+"""Data as pandas, polars, Arrow, xarray, astropy and pint hold them."""
+
+import decimal
+import inspect
+
+import astropy.units as u
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pint
+import polars as pl
+import pyarrow as pa
+import pytest
+import xarray as xr
+from astropy.table import Column, MaskedColumn
+from astropy.utils.masked import Masked
+from numpy.testing import assert_allclose, assert_array_equal
+
+import lipreg
+from lipreg.estimators import IsotonicRegression
+
+PINT = pint.UnitRegistry()
+HIDDEN = np.ma.masked_equal([1.0, -9999, 2], -9999)
+
+
+@pytest.mark.parametrize("function", [lipreg.isotonic, lipreg.unimodal])
+@pytest.mark.parametrize(
+    "y", [[[3], [1], [3]], pd.DataFrame({"a": [3, 1, 3]}), pl.DataFrame({"a": [3, 1, 3]})]
+)
+def test_a_column_is_not_left_unfitted_in_silence(function, y):
+    with pytest.warns(UserWarning, match="axis=0") as caught:
+        assert_array_equal(function(y).values, [[3], [1], [3]])
+    assert [warning.filename for warning in caught] == [__file__]
+    assert function(y, axis=-1).loss.shape == (3,)
+    assert function(y, axis=0).loss == [2]
+    assert function([[1]]).loss == [0]
+    assert inspect.signature(function).parameters["axis"].default == -1
+    with pytest.raises(ValueError, match="axis=0"):
+        function(y, x=[1, 2, 3])
+    with pytest.raises(ValueError, match="axis=0"):
+        lipreg.tree_isotonic(y, [-1, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        [1, None, 2],
+        [decimal.Decimal(1), None, decimal.Decimal(2)],
+        *(pl.Series([1, None, 2], dtype=t) for t in (pl.UInt8, pl.Int128, pl.Decimal(5, 2))),
+        pa.array([1, None, 2]),
+        pd.Series([1, None, 2], dtype="int8[pyarrow]"),
+        Masked(HIDDEN.data * u.m, HIDDEN.mask),
+        MaskedColumn(HIDDEN, unit="m"),
+        PINT.Quantity(HIDDEN, "m"),
+        da.from_array(HIDDEN),
+        [PINT.Quantity(HIDDEN, "m")],
+        [[1, None, 2], HIDDEN],
+        [[HIDDEN]],
+    ],
+    ids=lambda y: type(y).__name__,
+)
+def test_what_is_missing_is_not_fitted(y):
+    assert (lipreg.isotonic(y, nan_policy="omit").values == [1, 1.5, 2]).all()
+    with pytest.raises(ValueError, match="nan_policy='omit'"):
+        lipreg.isotonic(y)
+
+
+def test_nulls_among_booleans_and_alone():
+    for y in pl.Series([False, None, True]), pd.array([False, None, True]):
+        assert_array_equal(lipreg.isotonic(y, nan_policy="omit"), [0, 0.5, 1])
+    for dtype in pl.Null, pl.String, pl.Date:
+        assert np.isnan(lipreg.isotonic(pl.Series([None], dtype=dtype), nan_policy="omit")).all()
+
+
+@pytest.mark.parametrize("hidden", [HIDDEN, PINT.Quantity(HIDDEN, "m"), Masked(HIDDEN)])
+def test_an_estimator_does_not_fit_what_is_masked(hidden):
+    for X, y in (hidden, [1, 2, 3]), ([1, 2, 3], hidden):
+        with pytest.raises(ValueError, match="contains NaN"):
+            IsotonicRegression().fit(X, y)
+
+
+@pytest.mark.parametrize("name", ["max_slope", "min_slope", "y_min", "y_max"])
+@pytest.mark.parametrize(
+    "quantity",
+    [
+        lambda v: v * u.percent,
+        lambda v: v * PINT.percent,
+        lambda v: Column(v, unit="m") if v.ndim else v * u.m / u.km,
+        lambda v: np.ma.array(v * u.m),
+        lambda v: xr.DataArray(PINT.Quantity(v, "m")),
+    ],
+)
+def test_a_dropped_unit_gets_a_warning(name, quantity):
+    for value in np.array(8.0), np.full(3 if name[0] == "y" else 2, 8.0):
+        with pytest.warns(UserWarning, match=f"{name} has the unit") as caught:
+            fit = lipreg.isotonic([0, 9, 20], **{name: quantity(value)})
+        assert [warning.filename for warning in caught] == [__file__]
+        assert_array_equal(fit, lipreg.isotonic([0, 9, 20], **{name: value}))
+
+
+def test_what_has_no_unit_gets_none():
+    labelled = pd.Series([9, 9], index=["unit", "units"])
+    for slope in 2 * u.dimensionless_unscaled, 2 * PINT.dimensionless, Column([2]):
+        fit = lipreg.isotonic([0, 10] * u.m, x=[0, 1] * PINT.km, max_slope=slope, y_max=labelled)
+        assert_array_equal(fit, [4, 6])
+
+
+LEVELS, DOSES = ["low", "mid", "high"], ["high", "low", "mid", "low"]
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        pd.Categorical(DOSES, LEVELS, ordered=True),
+        pd.Series(pd.Categorical(DOSES, LEVELS, ordered=True)),
+        pd.CategoricalIndex(DOSES, LEVELS, ordered=True),
+        xr.DataArray(pd.Categorical(DOSES, LEVELS, ordered=True)),
+        pl.Series(DOSES, dtype=pl.Enum(LEVELS)),
+        pa.array(pd.Categorical(DOSES, LEVELS, ordered=True)),
+        pd.cut([25, 1, 15, 2], [0, 10, 20, 30]),
+    ],
+    ids=lambda x: type(x).__name__,
+)
+def test_labels_take_the_order_of_their_categories(x):
+    fit = lipreg.isotonic([9, 0, 4, 2], x=x)
+    assert_array_equal(fit.values, [9, 1, 4, 1])
+    assert_array_equal(fit.predict(x), fit.values)
+    assert_array_equal(IsotonicRegression().fit(x, [9, 0, 4, 2]).predict(x), fit.values)
+
+
+def test_predicting_labels():
+    fit = lipreg.isotonic([0, 4], x=pd.Categorical(["low", "high"], LEVELS, ordered=True))
+    assert_array_equal(fit.predict(["mid", None]), [2, np.nan])
+    assert fit.predict("high") == fit.predict(2) == 4
+    with pytest.raises(ValueError, match=r"the fit's categories, but x\[0\] is 'none'"):
+        fit.predict(["none"])
+    with pytest.raises(TypeError, match="ordered categorical"):
+        lipreg.isotonic([0, 4], x=pd.Categorical(["low", "high"]))
+    with pytest.raises(ValueError, match=r"x\[1\] is nan"):
+        lipreg.isotonic([0, 4], x=pd.Categorical(["low", None], LEVELS, ordered=True))
+
+
+def test_categories_that_are_numbers_keep_their_values():
+    for x in pd.Categorical([1, 5], [9, 1, 5], ordered=True), pd.Categorical([1, 5], [5, 1]):
+        assert_allclose(lipreg.isotonic([0, 10], x=x, max_slope=1), [3, 7])
+    backwards = pd.Series(pd.Categorical([1, 5], [5, 1], ordered=True))
+    with pytest.raises(ValueError, match=r"5 comes before 1.*x\.cat\.codes"):
+        lipreg.isotonic([0, 10], x=backwards)
+    with pytest.raises(ValueError, match=r"X\.cat\.codes"):
+        IsotonicRegression().fit(backwards.to_frame(), [0, 10])
+
+
+def test_a_fit_goes_into_a_table():
+    frame = pd.DataFrame({"y": [1, 3, 2]}, index=[7, 8, 9])
+    fit = lipreg.isotonic(frame["y"])
+    frame["g"] = fit
+    columns = frame.assign(f=fit)["f"], frame["g"], pd.Series(fit), pd.DataFrame({"f": fit})["f"]
+    for column in *columns, pl.Series(fit), pl.DataFrame({"f": fit})["f"], xr.DataArray(fit):
+        assert_array_equal(column.to_numpy(), fit.values, strict=True)
+    assert pd.DataFrame(lipreg.isotonic(np.eye(3), axis=0)).shape == (3, 3)
+    assert (len(fit), fit[-1], list(fit)) == (3, 2.5, [1, 2.5, 2.5])
+    assert lipreg.isotonic([])

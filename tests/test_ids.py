@@ -1,0 +1,111 @@
+"""Forests from tables of ids, and parent arrays that count from 1."""
+
+import cases
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from numpy.testing import assert_array_equal
+
+import lipreg
+from lipreg import Forest
+
+BIG = 2**62
+
+
+@pytest.mark.parametrize(
+    ("ids", "parents"),
+    [
+        *(([30, 10, 20], [20, root, 10]) for root in (0, -1, np.nan, None, pd.NA, 99, 10)),
+        *((["c", "a", "b"], ["b", root, "a"]) for root in ("", "sea", "a", None, np.nan, -1)),
+        (np.float64([30, 10, 20]), np.uint8([20, 0, 10])),
+        (np.array([b"c", b"a", b"b"]), np.array(["b", "", "a"])),
+        ([30, 10, 20], np.ma.array([20, 30, 10], mask=[0, 1, 0])),
+        (pd.Series([30, 10, 20], index=[2, 1, 0]), pd.Series([20, None, 10])),
+        (pd.Series(["c", "a", "b"], dtype="category"), pd.Series(["b", None, "a"], dtype="string")),
+        ([BIG + 3, BIG + 1, BIG + 2], pd.Series([BIG + 2, None, BIG + 1], dtype="Int64")),
+        (pl.Series([BIG + 3, BIG + 1, BIG + 2]), pl.Series([BIG + 2, None, BIG + 1])),
+        (pa.array([BIG + 3, BIG + 1, BIG + 2]), pa.array([BIG + 2, None, BIG + 1])),
+        (np.uint64([2**64 - 1, 1, 2**63]), [2**63, -1, 1]),
+        (pl.Series(["c", "a", "b"]), pl.Series(["b", None, "a"])),
+    ],
+)
+def test_columns_of_all_kinds(ids, parents):
+    assert_array_equal(Forest.from_ids(ids, parents).parent, [2, -1, 1])
+
+
+@pytest.mark.parametrize("kind", [int, str])
+def test_a_table_is_its_parent_array(kind):
+    rng, n = np.random.default_rng(0), 500
+    parent, lengths, y = cases.tree("deep", n, rng), rng.random(n), rng.normal(size=n)
+    ids = (3 * rng.permutation(n) + 1).astype(kind)
+    forest = Forest.from_ids(ids, np.where(parent < 0, kind(0), ids[parent]), lengths)
+    assert_array_equal(
+        lipreg.tree_isotonic(y, forest, max_slope=0.1),
+        lipreg.tree_isotonic(y, Forest(parent, lengths), max_slope=0.1),
+    )
+    assert len(Forest.from_ids([], [])) == 0
+
+
+@pytest.mark.parametrize(
+    ("ids", "parents", "error", "message"),
+    [
+        ([5, 7, 9, 7], [0] * 4, ValueError, "ids must be unique, but 7 is in rows 1 and 3"),
+        (["a", "a"], ["", ""], ValueError, "'a' is in rows 0 and 1"),
+        ([1, np.nan], [0, 1], ValueError, r"missing values: ids\[1\] is nan"),
+        ([1, 2], [0], ValueError, "ids has 2 values, but parent_ids has 1"),
+        ([[1]], [0], ValueError, "ids must be 1-D"),
+        ([4, 5, 6], [0, 6, 5], ValueError, "parent_ids has a cycle through the id 5"),
+        ([1, 2], [0, 1.5], TypeError, r"integers or strings, but parent_ids\[1\] is 1.5"),
+        ([True, False], [0, 0], TypeError, r"ids\[0\] is True"),
+        (["1", "2"], [np.nan, 1], TypeError, r"parent_ids\[1\] is 1, but ids has '1'"),
+        (["01", "02"], [np.nan, 1], TypeError, r"parent_ids\[1\] is 1, but ids has '01'"),
+        ([1, 2], ["", "1.0"], TypeError, r"parent_ids\[1\] is '1.0', but ids has 1"),
+        ([BIG, BIG + 1], np.array([np.nan, BIG]), ValueError, "too large to tell ids apart"),
+    ],
+)
+def test_bad_tables(ids, parents, error, message):
+    with pytest.raises(error, match=message):
+        Forest.from_ids(ids, parents)
+
+
+@pytest.mark.parametrize(
+    "parent",
+    [
+        [-1, 1, 2],
+        [-1, 1, 2, 3, 2, 5, -1, 7, 8],
+        [-1, *(np.arange(2, 40) // 2)],
+        [0, 1, 2, 3, 4, 2, 6, 7],
+    ],
+)
+def test_parents_that_count_from_1_get_a_warning(parent):
+    with pytest.warns(UserWarning, match="from_ids") as caught:
+        lipreg.tree_isotonic(np.zeros(len(parent)), parent)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_the_advice_is_right():
+    fit = lipreg.tree_isotonic([3, 1, 2], Forest.from_ids([1, 2, 3], [-1, 1, 2]))
+    assert_array_equal(fit.values, [3, 1.5, 1.5])
+    for parent in [2, 3, -1], [np.nan, 1, 2], ["a", "b"]:
+        with pytest.raises((TypeError, ValueError), match="from_ids"):
+            Forest(parent)
+
+
+@pytest.mark.parametrize(
+    "parent",
+    [
+        [1, 3, -1, 3, -1],
+        [-1, 1, 1],
+        [-1, 1, 1, 2, 3, 4, 1, 1, 1, 2, 3, 4],  # a flat grid of 2 by 6
+        [-1, 1, -1, 3],
+        [-1, -1, 2, 2, -1, 2, 3, 7, -1],
+        [-1, 1, 2, 0],
+        [0, 0, 1, 2, 3, 4, 5, 6],
+        range(9),
+    ],
+)
+def test_pits_beside_no_data_cells_get_none(parent):
+    expected = [v for v, p in enumerate(parent) if p in (-1, v)]
+    assert_array_equal(Forest(parent).roots, expected)  # a warning would be an error
