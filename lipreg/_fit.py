@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._arguments import Floats, Indices, as_floats, as_indices
+from ._kernels.interpolation import interpolate
 from ._positions import NUMBERS, Scale, scale_from
 from ._state import Immutable, State, read_only, reading, stamped
 
@@ -74,9 +75,9 @@ class Fit(Immutable, Sequence[Any]):
             raise ValueError(f"predict needs the fit of one path, and this is the fit of {kind}")
         if not self.values.size:
             raise ValueError("predict needs at least one point, and this fit is empty")
-        knots = np.arange(self.values.size, dtype=float) if self._x is None else self._x
-        values = self.values if self._order is None else self.values[self._order]
-        return interpolate(self._scale.read("x", x), knots, values)
+        points = self._scale.read("x", x)
+        values = interpolate(points.ravel(), self._x, self.values, self._order, False)
+        return values.reshape(points.shape)[()]
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is None:  # NumPy 1 knows no other
@@ -114,7 +115,8 @@ class Fit(Immutable, Sequence[Any]):
 
     def __setstate__(self, state: object) -> None:
         with reading(self, state) as fields:
-            values = read_only(as_floats("values", fields["values"]))
+            values = as_floats("values", fields["values"])
+            values = read_only(np.ascontiguousarray(values) if values.ndim == 1 else values)
             loss, mode = as_floats("loss", fields["loss"]), fields["mode"]
             profile, x, order = fields["profile"], fields["x"], fields["order"]
             if mode is not None:
@@ -122,7 +124,7 @@ class Fit(Immutable, Sequence[Any]):
             if profile is not None:
                 profile = read_only(as_floats("profile", profile).reshape(values.shape))
             if x is not None:
-                x = as_floats("x", x)
+                x = np.ascontiguousarray(as_floats("x", x))
             if order is not None:
                 order = as_indices("order", order, 0, len(x)).reshape(x.shape)
             if loss.ndim != values.ndim - 1 or (x is not None and x.size not in values.shape):
@@ -167,21 +169,6 @@ def new_fit(
     }
     object.__setattr__(fit, "__dict__", fields)
     return fit
-
-
-def interpolate(x: Floats, knots: Floats, values: Floats) -> Floats:
-    """Like `numpy.interp`, but monotone to the last bit and safe at any magnitude."""
-    after = np.searchsorted(knots, x, side="right")
-    left, right = np.maximum(after - 1, 0), np.minimum(after, len(knots) - 1)
-    a, b, start, end = values[left], values[right], knots[left], knots[right]
-    with np.errstate(all="ignore"):
-        share = np.where(
-            np.isinf(end - start),
-            (x / 2 - start / 2) / (end / 2 - start / 2),
-            np.where(end > start, (x - start) / (end - start), 0),
-        )
-        line = np.where(np.isinf(b - a), (1 - share) * a + share * b, a + share * (b - a))
-    return np.where(np.isnan(x), np.nan, line.clip(np.minimum(a, b), np.maximum(a, b)))[()]
 
 
 def _brief(value: object) -> str:

@@ -24,6 +24,9 @@ def read_feature(X: ArrayLike) -> tuple[Points, Scale]:
 
 def read_on_scale(T: ArrayLike, scale: Scale | None) -> Floats:
     """With no scale, the model is from a pickle that does not say if it was fitted on times."""
+    plain = _plain_numbers(T) if scale is None or scale.kind == "numbers" else None
+    if plain is not None:
+        return plain
     column = _one_column(T)
     if scale is None and not _is_numeric(column) and as_array("T", column).dtype.kind in "mM":
         warn(
@@ -33,7 +36,18 @@ def read_on_scale(T: ArrayLike, scale: Scale | None) -> Floats:
         column = as_array("T", column).astype(float)
     elif scale not in (None, NUMBERS) or not _is_numeric(column):
         column = (scale or NUMBERS).read("T", column)
-    return read_numbers("X", column).astype(float, copy=False)
+    return np.ascontiguousarray(read_numbers("X", column), float)
+
+
+def _plain_numbers(T: Any) -> Floats | None:
+    """Input with which scikit-learn's checks, far slower than a prediction, find no fault."""
+    if type(T) is list and len(T) == 1:
+        T = T[0] if type(T[0]) is list and len(T[0]) == 1 else T
+        T = np.array(T) if isinstance(T[0], float | int) else None
+    if type(T) is not np.ndarray or T.dtype.kind not in "fiu" or T.shape[1:] not in ((), (1,)):
+        return None
+    x = np.ascontiguousarray(T.ravel(), float) if T.ndim and T.size and T.itemsize <= 8 else None
+    return x if x is not None and x.flags.aligned and np.isfinite(x).all() else None
 
 
 def _one_column(X: Any) -> Any:
@@ -68,8 +82,8 @@ def read_numbers(name: str, value: ArrayLike) -> Array:
     return array.reshape(-1)
 
 
-def read_weights(given: ArrayLike | None, n: int) -> Floats:
-    weights = as_floats("sample_weight", 1.0 if given is None else given)
+def read_weights(given: ArrayLike, n: int) -> Floats:
+    weights = as_floats("sample_weight", given)
     if weights.shape not in ((), (n,)):
         raise ValueError(f"sample_weight must have the shape ({n},), not {weights.shape}")
     require("sample_weight", weights, np.isfinite(weights), "must be finite")

@@ -80,6 +80,8 @@ class Path:
         return values
 
     def steps(self, slopes: Floats | float) -> Floats | float:
+        if isinstance(slopes, float) and slopes == 0:
+            return slopes
         if self.points is not None and self.scale.is_time:
             if self.per is None and np.any(np.isfinite(slopes) & (slopes != 0)):
                 raise TypeError(
@@ -136,11 +138,28 @@ def path_through(x: ArrayLike | None, per: object, n: int, advice: str = "") -> 
     if (points[1:] >= points[:-1]).all():
         points = points.copy()
     else:
-        order = np.argsort(points, kind="stable")
-        points, position = points[order], np.empty_like(order)
+        points, order = sort_stably(points)
+        position = np.empty_like(order)
         position[order] = np.arange(n)
     duration = unit_of_time(per, "x", scale) if n or scale.is_time else None
     return Path(n, scale.floats(points), order, position, points, scale, duration)
+
+
+def sort_stably(points: Points) -> tuple[Points, Indices]:
+    """Return the sorted points and their order.
+
+    NumPy's default sort is three times as fast as its stable one, but leaves ties in an order
+    that depends on the processor, and so would the rounding of the fit. Put them back in theirs.
+    """
+    order = np.argsort(points.view(np.int64) if points.dtype.kind in "mM" else points)
+    points = points[order]
+    differs = points[1:] != points[:-1]
+    if not differs.all():
+        keys = order.astype(np.int64)
+        keys[1:] |= np.cumsum(differs, dtype=np.int64) << 32
+        keys.sort()
+        order = (keys & 0xFFFFFFFF).astype(np.intp, copy=False)
+    return points, order
 
 
 def unit_of_time(per: object, name: str, scale: Scale) -> np.timedelta64 | None:

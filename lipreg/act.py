@@ -35,7 +35,14 @@ class _Function:
         a : float or array_like
         """
         chains = self._chains()
-        return _each(lambda x: sum(f.read(x, False) for f in chains), as_floats("a", a))
+
+        def heights(x: Floats) -> Floats:
+            if len(chains) == 1:
+                return chains[0].read(x, False)
+            with np.errstate(over="ignore", invalid="ignore"):
+                return sum((f.read(x, False) for f in chains), np.zeros(len(x)))
+
+        return _each(heights, as_floats("a", a))
 
     @overload
     def inverse(self, b: float) -> float: ...
@@ -364,11 +371,9 @@ def _summand(tree: AffineCompositionTree) -> AffineChain:
     return chain
 
 
-def _each(function: Callable[[float], float], values: Floats) -> float | Floats:
-    if not values.ndim:
-        return float(function(float(values)))
-    results = np.fromiter(map(function, values.ravel().tolist()), float, values.size)
-    return results.reshape(values.shape)
+def _each(function: Callable[[Floats], Floats], values: Floats) -> float | Floats:
+    results = function(values.ravel())
+    return results.reshape(values.shape) if values.ndim else float(results[0])
 
 
 def _number(name: str, value: Any, finite: bool = True) -> float:

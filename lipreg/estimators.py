@@ -1,5 +1,6 @@
 """Estimators for scikit-learn. They need the ``sklearn`` extra."""
 
+import math
 import numbers
 from collections.abc import Callable
 from typing import Any, ClassVar, Literal, Self
@@ -9,13 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._api import isotonic
 from ._arguments import Floats, as_flag
-from ._fit import Fit, interpolate
-from ._positions import NUMBERS, Scale, scale_from
+from ._fit import Fit
+from ._kernels.interpolation import bends, interpolate
+from ._positions import NUMBERS, Points, Scale, scale_from
 from ._problem import LAST, normalise, read_data
 from ._solve import solve
 from ._state import State, reading, stamped
 from ._times import Duration
-from ._topology import Path, unit_of_time
+from ._topology import Path, sort_stably, unit_of_time
 
 try:
     import sklearn.isotonic
@@ -95,40 +97,48 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         target = check_array(unmasked("y", y), input_name="y", dtype=float, ensure_2d=False)
         target = column_or_1d(target, warn=True)
         check_consistent_length(points, target)
-        weights = read_weights(sample_weight, len(points))
+        weights = None if sample_weight is None else read_weights(sample_weight, len(points))
         per = unit_of_time(self.per, "X", scale)
 
-        order = np.flatnonzero(weights > 0)
-        order = order[np.argsort(points[order], kind="stable")]
-        knots, data = points[order], read_data(target[order], LAST)
-        x = scale.floats(knots).astype(float, copy=False)
+        if weights is None or (weights > 0).all():
+            knots, order = sort_stably(points)
+        else:
+            knots, order = sort_stably(points[weights > 0])
+            order = np.flatnonzero(weights > 0)[order]
+        x, data = scale.floats(knots).astype(float, copy=False), read_data(target[order], LAST)
         path = _Samples(len(x), x, None, None, knots, scale, per)
+        options = self.max_slope, self.min_slope, None if weights is None else weights[order]
 
         def fit_samples(falling: bool, unimodal: bool) -> Fit:
-            options = (
-                self.max_slope,
-                self.min_slope,
-                None if sample_weight is None else weights[order],
-            )
             batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")
             fit = solve(data, path, batch, 1, unimodal)
             if unimodal:
                 self.mode_ = knots[fit.mode]
             return fit
 
-        fit = self._solve(scale.floats(points), target, fit_samples)
-        values: Array = fit.values
-        if knots.dtype == np.float32 and self.min_slope <= 0 <= self.max_slope:
-            values = in_float32(fit.values, self.y_min, self.y_max)
-        first = np.append(True, knots[1:] != knots[:-1])
-        knots, values = knots[first], values[first]
-        bends = np.ones(len(knots), bool)
-        bends[1:-1] = (values[1:-1] != values[:-2]) | (values[1:-1] != values[2:])
-        self.X_thresholds_, self.y_thresholds_ = knots[bends], values[bends]
-        self.X_min_, self.X_max_ = knots[0], knots[-1]
+        self._keep_bends(knots, x, self._solve(scale.floats(points), target, fit_samples).values)
         self.__dict__.pop("_assigned_f", None)
         self._scale = scale
         return self
+
+    def _keep_bends(self, knots: Points, x: Floats, fitted: Floats) -> None:
+        """Set the thresholds. With no slope bounds they are those of scikit-learn."""
+        self.X_min_, self.X_max_ = knots[0], knots[-1]
+        first = np.append(True, x[1:] != x[:-1])
+        if not first.all():
+            knots, x, fitted = knots[first], x[first], fitted[first]
+        if self.min_slope != 0 or self.max_slope != np.inf:
+            # A stretch at a slope bound is straight but for rounding.
+            low, high = float(fitted.min()), float(fitted.max())
+            tolerance = 2e-12 * (high / 2 - low / 2) + 2 * math.ulp(max(-low, high))
+            kept = bends(x, fitted, tolerance)
+            knots, fitted = knots[kept], fitted[kept]
+        values: Array = fitted
+        if knots.dtype == np.float32 and self.min_slope <= 0 <= self.max_slope:
+            values = in_float32(fitted, self.y_min, self.y_max)
+        needed, steps = np.ones(len(knots), bool), values[1:] != values[:-1]
+        needed[1:-1] = steps[1:] | steps[:-1]
+        self.X_thresholds_, self.y_thresholds_ = knots[needed], values[needed]
 
     def _check_parameters(self) -> None:
         if self.out_of_bounds not in ("nan", "clip", "raise"):
@@ -151,22 +161,22 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         self._assigned_f = function
 
     def _read(self, x: ArrayLike) -> Floats:
-        return self._interpolate((self._scale or NUMBERS).read("x", x))
+        points = (self._scale or NUMBERS).read("x", x)
+        return self._interpolate(points.ravel(), False).reshape(points.shape)
 
-    def _interpolate(self, points: Floats) -> Floats:
-        knots = (self._scale or NUMBERS).floats(self.X_thresholds_).astype(float)
+    def _interpolate(self, points: Floats, clip: bool) -> Floats:
+        knots = np.ascontiguousarray((self._scale or NUMBERS).floats(self.X_thresholds_), float)
+        values = np.ascontiguousarray(self.y_thresholds_, float)
         # Like scikit-learn's, a model of one point is that constant everywhere.
-        outside = ((points < knots[0]) | (points > knots[-1])) & (len(knots) > 1)
-        if self.out_of_bounds == "raise" and outside.any():
-            value = points[outside].flat[0]
-            shown = "" if self._scale and self._scale.is_time else f" ({value})"
-            raise ValueError(
-                f"A value{shown} in x_new is {'below' if value < knots[0] else 'above'} the "
-                f"interpolation range [{self.X_min_}, {self.X_max_}]; see out_of_bounds"
-            )
-        return np.where(
-            outside, np.nan, interpolate(points, knots, self.y_thresholds_.astype(float))
-        )
+        limited = not clip and len(knots) > 1
+        if limited and self.out_of_bounds == "raise":
+            for value in points[(points < knots[0]) | (points > knots[-1])][:1]:
+                shown = "" if self._scale and self._scale.is_time else f" ({value})"
+                raise ValueError(
+                    f"A value{shown} in x_new is {'below' if value < knots[0] else 'above'} the "
+                    f"interpolation range [{self.X_min_}, {self.X_max_}]; see out_of_bounds"
+                )
+        return interpolate(points, knots, values, None, limited)
 
     def predict(self, T: ArrayLike) -> Array:
         """Read the fitted function, by linear interpolation.
@@ -179,20 +189,21 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         -------
         ndarray, shape (n_samples,)
         """
-        check_is_fitted(self)
-        scale, x = self._scale or NUMBERS, read_on_scale(T, self._scale)
-        knots, values = (getattr(self, f"{v}_thresholds_", np.empty(0)) for v in "Xy")
-        low, high = scale.floats(np.array([self.X_min_, self.X_max_])).tolist()
-        if knots.dtype == np.float32:
+        if not self.__sklearn_is_fitted__():
+            check_is_fitted(self)
+        x, clip = read_on_scale(T, self._scale), self.out_of_bounds == "clip"
+        dtype = self.y_thresholds_.dtype if hasattr(self, "y_thresholds_") else np.dtype(float)
+        if isinstance(self.X_min_, np.float32):
             # The range is judged in float32. Within it, finer scores keep their ranking.
             with np.errstate(over="ignore"):
                 rounded = x.astype(np.float32).astype(float)
-            fine = (low <= x) & (x <= high) & (values.dtype != np.float32)
-            x = np.where(fine, x, rounded)
-        if self.out_of_bounds == "clip":
-            x = x.clip(low, high)
-        found = self._interpolate(x) if self._assigned_f is None else self._assigned_f(x)
-        return np.asarray(found, values.dtype)
+            inside = (float(self.X_min_) <= x) & (x <= float(self.X_max_))
+            x = rounded if dtype == np.float32 else np.where(inside, x, rounded)
+        if self._assigned_f is None:
+            return self._interpolate(x, clip).astype(dtype, copy=False)
+        if clip:
+            x = x.clip(*(self._scale or NUMBERS).floats(np.array([self.X_min_, self.X_max_])))
+        return np.asarray(self._assigned_f(x), dtype)
 
     def transform(self, T: ArrayLike) -> Array:
         """Do as `predict` does, with the output that ``set_output`` asks for.

@@ -13,6 +13,7 @@ N = 3000
 NOISE = np.random.default_rng(0).normal(size=N)
 DEEP = cases.tree("deep", N, np.random.default_rng(0))
 COLLAPSE = NOISE + np.arange(N) / 2 - 900 * (np.arange(N) > 2500)
+ZIGZAG = np.arange(1000) ** 2 * np.resize([1e-6, -1e-6], 1000)
 #: A call that takes the fast path, and whether that has to give up.
 CALLS = [
     ("pooling", lambda: lipreg.isotonic(NOISE), False),
@@ -20,6 +21,10 @@ CALLS = [
     ("window", lambda: lipreg.isotonic(NOISE, max_slope=0.01, y_min=0), False),
     ("window", lambda: lipreg.unimodal(NOISE, max_slope=0.01, profile=True), False),
     ("forgetting", lambda: lipreg.isotonic(COLLAPSE, max_slope=1), True),
+    ("short", lambda: lipreg.unimodal(NOISE[:500], max_slope=0.01), False),
+    ("short", lambda: lipreg.unimodal(NOISE[:500], max_slope=0.01, y_min=0, profile=True), False),
+    ("short", lambda: lipreg.unimodal(ZIGZAG, max_slope=1e-6, profile=True), True),
+    ("pooling", lambda: lipreg.unimodal(NOISE, weights=NOISE < 1, y_min=0, y_max=0.1), False),
     ("heaps", lambda: lipreg.tree_isotonic(NOISE, DEEP, max_slope=0.1), False),
     ("horizon", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=1e-3), False),
     ("horizon", lambda: lipreg.tree_unimodal(COLLAPSE, DEEP, max_slope=100), True),

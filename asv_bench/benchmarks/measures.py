@@ -19,6 +19,11 @@ def best_times(*calls, budget=2.0):
     return best
 
 
+def ratio(first, second):
+    times = best_times(first, second)
+    return times[0] / times[1]
+
+
 def peak_bytes(call):
     """The most memory asked for at once, the result included, whether touched or not."""
     tracemalloc.start()

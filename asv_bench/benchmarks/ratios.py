@@ -1,13 +1,8 @@
 """Times as ratios, each taken within one run."""
 
 from . import peers, workloads
-from .measures import best_times
+from .measures import ratio
 from .workloads import MILLION
-
-
-def ratio(first, second):
-    times = best_times(first, second)
-    return times[0] / times[1]
 
 
 class InUnitsOfP:

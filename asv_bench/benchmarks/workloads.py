@@ -14,6 +14,7 @@ SIZES = [MILLION] if SMALL else [10**4, 10**5, 10**6]
 
 PATHS = ["ramp", "walk", "medium", "sigmoid", "noise", "zigzag"]
 PEAKS = ["bump", "tight_bump", "step"]
+SEASONS = ["seasons 24", "seasons 365"]
 TREES = ["random", "binary", "deep", "star", "caterpillar"]
 #: The hardest known: the zero swings across the whole message, or leaps about in it.
 HARD_PATHS = ["zigzag", "leaps"]
@@ -63,6 +64,23 @@ def tree(name, n):
     return y[::-1][np.argsort(label)], parent, max_slope
 
 
+def scores(n):
+    """Return a classifier's scores, unsorted, and the outcomes, 0 or 1."""
+    rng = np.random.default_rng(0)
+    x = rng.random(n)
+    return x, (rng.random(n) < x**2).astype(float)
+
+
+def seasons(n, length, missing=0.0):
+    """Return about n values, in rows with one peak each, and ``max_slope``."""
+    rng = np.random.default_rng(0)
+    peak = rng.uniform(0.3, 0.7, (n // length, 1))
+    y = np.exp(-20 * (np.linspace(0, 1, length) - peak) ** 2)
+    y += 0.1 * rng.normal(size=y.shape)
+    y[rng.random(y.shape) < missing] = np.nan
+    return y, 4 / length
+
+
 def call(case, n):
     """Return the whole public call for a case such as ``"unimodal/bump/profile"``."""
     function, workload, *variants = case.split("/")
@@ -70,12 +88,19 @@ def call(case, n):
         return partial(lipreg.Forest, tree(workload, n)[1])
     if workload == "rows":
         arguments, max_slope = [np.random.default_rng(0).normal(size=(n // 16, 16))], 0.3
+    elif workload.startswith("seasons"):
+        y, max_slope = seasons(n, int(workload.split()[1]), 0.2 * ("missing" in variants))
+        arguments = [y]
     elif function.startswith("tree"):
         y, parent, max_slope = tree(workload, n)
         arguments = [y, lipreg.Forest(parent)]
     else:
         y, max_slope = path(workload, n)
         arguments = [y]
+    if "one NaN" in variants:
+        y[1] = np.nan
+    if "outliers" in variants:
+        y[np.random.default_rng(1).random(n) < 0.01] = -9999
     options = {"max_slope": max_slope}
     for variant in variants:
         options |= {
@@ -84,7 +109,10 @@ def call(case, n):
             "workers=2": lambda: {"workers": 2},
             "bounded": lambda: {"y_min": 0.1, "y_max": 0.9},
             "loose": lambda: {"max_slope": 1e20},
-            "gaps": lambda: {"weights": np.random.default_rng(1).random(n) > 0.2},
+            "y_min": lambda: {"y_min": 0},
+            "missing": lambda: {"nan_policy": "omit"},
+            "one NaN": lambda: {"nan_policy": "omit"},
+            "outliers": dict,
             "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, n)},
         }[variant]()
     return partial(getattr(lipreg, function), *arguments, **options)
@@ -99,16 +127,20 @@ USUAL = [
     *cases("isotonic", PATHS),
     *cases("isotonic", ["sigmoid", "rows"], "workers=2"),
     "isotonic/rows",
-    "isotonic/medium/weighted",
+    *cases("isotonic", ["medium", "sigmoid"], "weighted"),
     "isotonic/sigmoid/bounded",
     "unimodal/bump/free",
     *cases("unimodal", PEAKS),
     "unimodal/bump/profile",
+    "unimodal/bump/outliers",
+    *cases("unimodal", SEASONS),
+    *cases("unimodal", SEASONS, "free/y_min"),
+    *cases("unimodal", SEASONS, "free/missing"),
     *cases("Forest", ["random", "deep"]),
     "tree_isotonic/binary/free",
     *cases("tree_isotonic", TREES),
     *(f"tree_isotonic/random/{variant}" for variant in ("bounded", "weighted", "loose")),
-    "tree_isotonic/binary/gaps/bounded",
+    "tree_isotonic/binary/one NaN/y_min",
     *cases("tree_unimodal", ["random", "deep"]),
     "tree_unimodal/random/profile",
 ]

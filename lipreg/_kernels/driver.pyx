@@ -7,11 +7,12 @@ scaled, checked, solved and restored in turn, on one thread's reused memory.
 cimport cython
 from libc.math cimport INFINITY, NAN
 
-from .core.problem cimport NO_MODE, Column, Problem, reroot
+from .core.problem cimport NO_MODE, Column, Interval, Problem, bounds_at, reroot
+from .core.scalars cimport clamp
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
-from .fast_paths.switches cimport FORCED, FORGETTING, HEAPS, HORIZON, POOLING, PRUNING, WINDOW
-from .feasibility cimport Clash, enforce, find_clash, find_modes
+from .fast_paths.switches cimport FORCED, FORGETTING, HEAPS, HORIZON, POOLING, PRUNING, SHORT, WINDOW
+from .feasibility cimport Clash, allows_a_constant, enforce, find_clash, find_modes
 from .gaps cimport fill_gaps
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
 
@@ -22,6 +23,7 @@ FAST_PATHS = {
     "heaps": HEAPS,
     "horizon": HORIZON,
     "pruning": PRUNING,
+    "short": SHORT,
     "forced": FORCED,
 }
 
@@ -175,6 +177,7 @@ cdef class Driver:
     cdef int solve_part(self, Part* part, double* loss) except -1 nogil:
         cdef Problem scaled
         cdef Units units
+        cdef Interval bounds
         cdef char* feasible = NULL
         cdef int v, n = part.given.n
         cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
@@ -184,12 +187,13 @@ cdef class Driver:
         if verdict != FINE:
             return self.leave_blank(part, loss)
 
-        if self.bounded and (self.searching or self.profiling):
+        cdef bint may_clash = self.bounded and not allows_a_constant(&part.given, &scaled)
+        if may_clash and (self.searching or self.profiling):
             feasible = <char*>self.space.take(n)
             if not find_modes(self.space, &part.given, feasible) and self.searching:
                 fail_on_clash(self.space, "no mode", part)
                 fail("no mode", part, n - 1)
-        if self.bounded and not self.searching:
+        if may_clash and not self.searching:
             if mode != NO_MODE:
                 set_mode(self.space, &part.given, mode)
             fail_on_clash(self.space, "infeasible", part)
@@ -211,10 +215,14 @@ cdef class Driver:
 
         if not restore(&units, part.values, n):
             fail("overflow", part, 0)
-        if self.bounded:
+        if may_clash:
             if self.searching:
                 set_mode(self.space, &part.given, mode)
             enforce(self.space, &part.given, part.values)
+        elif self.bounded:
+            bounds = bounds_at(&part.given, 0)
+            for v in range(n):
+                part.values[v] = clamp(part.values[v], bounds.low, bounds.high)
         if self.profiling:
             restore_losses(&units, part.profile, n)
         if self.unimodal:

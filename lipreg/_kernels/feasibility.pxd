@@ -24,3 +24,10 @@ cdef int find_modes(Workspace space, const Problem* problem, char* feasible) exc
 cdef int clamp_fit(Workspace space, const Problem* problem, double* values) except -1 nogil
 # Takes the rounding errors out of a fit, by leaving a few ulps of them on each edge.
 cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil
+
+
+cdef inline bint allows_a_constant(const Problem* given, const Problem* scaled) noexcept nogil:
+    """If so, every mode is feasible, and to clip a fit to the bounds breaks no step bound."""
+    return not (given.floor.stride or given.ceiling.stride or scaled.forced) and (
+        given.floor.data[0] <= given.ceiling.data[0]
+    )

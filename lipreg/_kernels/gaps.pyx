@@ -16,7 +16,7 @@ from .core.problem cimport (
     shifted,
     step_at,
 )
-from .core.scalars cimport clamp, greater, lesser
+from .core.scalars cimport clamp, greater, lesser, line_through, mix
 from .core.workspace cimport take_doubles
 from .feasibility cimport clamp_fit, enforce, find_modes
 
@@ -33,22 +33,12 @@ cdef inline int next_observed(const Problem* problem, int v, int direction) noex
     return v
 
 
-cdef inline double mix(double a, double b, double share) noexcept nogil:
-    return clamp(a + share * (b - a), lesser(a, b), greater(a, b))
-
-
 cdef inline double between(
     const double* x, const double* values, int a, int b, int v
 ) noexcept nogil:
-    cdef double share = <double>(v - a) / (b - a)
-    if x != NULL:
-        if x[v] == x[a] or x[v] == x[b]:
-            return values[a] if x[v] == x[a] else values[b]
-        if x[b] - x[a] < INFINITY:
-            share = (x[v] - x[a]) / (x[b] - x[a])
-        else:
-            share = (x[v] / 2 - x[a] / 2) / (x[b] / 2 - x[a] / 2)
-    return mix(values[a], values[b], share)
+    if x == NULL:
+        return mix(values[a], values[b], <double>(v - a) / (b - a))
+    return line_through(x[a], values[a], x[b], values[b], x[v])
 
 
 cdef Interval total_step(const Problem* problem, int a, int b) noexcept nogil:

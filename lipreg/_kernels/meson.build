@@ -20,12 +20,13 @@ layers = {
     'window_loop',
     'window_scan',
     'path_pruning',
+    'short_search',
     'optimality',
     'heaps',
     'tree_pruning',
     'solvers',
   ],
-  '.': ['scaling', 'feasibility', 'gaps', 'driver'],
+  '.': ['scaling', 'feasibility', 'gaps', 'driver', 'interpolation'],
 }
 
 checks = get_option('checks') ? 'True' : 'False'

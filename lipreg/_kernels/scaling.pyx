@@ -1,6 +1,6 @@
 """Surveying, scaling and centring one problem, and taking its fit back."""
 
-from libc.float cimport DBL_MAX
+from libc.float cimport DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
 from .core.problem cimport Column, Interval, at, flattest, parent_of, step_at
@@ -155,7 +155,7 @@ cdef int scale(
         units.exponent = 0
     scaled.hull.low = times_two_to(hull.low, -units.exponent)
     scaled.hull.high = times_two_to(hull.high, -units.exponent)
-    scaled.forced = times_two_to(forced, -units.exponent)
+    scaled.forced = greater(times_two_to(forced, -units.exponent), DBL_MIN if forced else 0)
     if units.exponent == 0 and units.centre == 0:
         return FINE
 

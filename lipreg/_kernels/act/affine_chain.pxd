@@ -25,7 +25,11 @@ cdef class AffineChain:
     cdef readonly double left_slope, right_slope
 
     cdef Point vertex_at(self, int rank) noexcept
+    cdef Point end_of(self, AffineNode node, int side) noexcept
+    cdef int locate(self, double value, bint axis, bint inclusive, Point* around) noexcept
+    cdef void find_ends(self, int rank, Point* around) noexcept
     cdef int rank_of(self, double value, bint axis, bint inclusive) noexcept
+    cdef double read_between(self, int rank, const Point* around, double value, bint axis) noexcept
     cdef double read_piece(self, int rank, double value, bint axis) noexcept
     cdef int cut(self, int start, int stop, AffineNode* parts) noexcept
     cdef int copy_range(self, JoinStack* stack, int start, int stop) except -1

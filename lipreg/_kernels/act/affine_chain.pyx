@@ -1,9 +1,11 @@
 """Queries and edits of the public affine composition tree."""
 
 cimport cython
-from libc.math cimport INFINITY, NAN, fabs, isfinite
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, NAN, fabs, isfinite, nextafter
 
-from ..core.scalars cimport RIGHT, clamp, greater
+from ..core.scalars cimport LEFT, RIGHT, greater, line_through
+from ..core.search cimport LANES, count_at_most
 from .affine_nodes cimport (
     Map,
     ascends,
@@ -20,6 +22,9 @@ import numpy as np
 
 NOT_MONOTONE = "the chain would no longer be non-decreasing"
 
+cdef enum:
+    FLATTEN = 24  # vertices that can be listed in the time of one descent
+
 
 cdef inline double coordinate(Point point, bint axis) noexcept:
     return point.y if axis else point.x
@@ -34,12 +39,7 @@ cdef inline bint precedes(Point point, double value, bint axis, bint inclusive) 
 
 
 cdef double interpolate(Point a, Point b, double x) noexcept:
-    if x >= b.x or x <= a.x:
-        return b.y if x >= b.x else a.y
-    cdef double share = (x / 2 - a.x / 2) / (b.x / 2 - a.x / 2)
-    if b.y - a.y == INFINITY:
-        return (1 - share) * a.y + share * b.y
-    return clamp(a.y + share * (b.y - a.y), a.y, b.y)
+    return line_through(a.x, a.y, b.x, greater(a.y, b.y), x) if x < b.x else b.y
 
 
 cdef double extrapolate(Point a, double slope, double x) noexcept:
@@ -121,48 +121,69 @@ cdef class AffineChain:
                 rank -= child[0].count
         return node.map.offset
 
-    cdef int rank_of(self, double value, bint axis, bint inclusive) noexcept:
-        """The number of vertices before `value`."""
+    cdef Point end_of(self, AffineNode node, int side) noexcept:
         cdef AffineNode child[2]
-        cdef AffineNode node = self.root
-        cdef int rank = 0, low = 0, high = self.root.count
         while node.height:
             self.pool.unfold(&node, child)
-            if precedes(self.pool.summary(&child[0]).last, value, axis, inclusive):
-                rank += child[0].count
-                node = child[1]
-            else:
-                node = child[0]
+            node = child[side]
+        return node.map.offset
+
+    cdef int locate(self, double value, bint axis, bint inclusive, Point* around) noexcept:
+        """The number of vertices before `value`. Sets those on its two sides that exist."""
+        cdef AffineNode child[2]
+        cdef AffineNode beside[2]  # the nearest subtrees that the descent has passed by
+        cdef AffineNode node = self.root
+        cdef int side, rank = 0, low = 0, high = self.root.count
+        while node.height:
+            self.pool.unfold(&node, child)
+            side = precedes(self.pool.last_vertex(&child[0]), value, axis, inclusive)
+            rank += side * child[0].count
+            node, beside[1 - side] = child[side], child[1 - side]
         # Summaries round differently from vertices. The vertices have the last word.
-        if precedes(node.map.offset, value, axis, inclusive):
-            low = rank = rank + 1
-            if rank == high or not precedes(self.vertex_at(rank), value, axis, inclusive):
-                return rank
-        else:
-            high = rank
-            if rank == 0 or precedes(self.vertex_at(rank - 1), value, axis, inclusive):
-                return rank
+        side = precedes(node.map.offset, value, axis, inclusive)
+        rank += side
+        around[1 - side] = node.map.offset
+        if rank == (high if side == RIGHT else 0):
+            return rank
+        around[side] = self.end_of(beside[side], 1 - side)
+        if precedes(around[side], value, axis, inclusive) != side:
+            return rank
+        low, high = rank if side == RIGHT else low, high if side == RIGHT else rank
         while low < high:
             rank = low + (high - low) // 2
             if precedes(self.vertex_at(rank), value, axis, inclusive):
                 low = rank + 1
             else:
                 high = rank
+        self.find_ends(low, around)
         return low
 
-    cdef double read_piece(self, int rank, double value, bint axis) noexcept:
-        """The other coordinate, on the piece that ends at the vertex `rank`."""
+    cdef void find_ends(self, int rank, Point* around) noexcept:
+        around[LEFT] = self.vertex_at(max(rank - 1, 0))
+        around[RIGHT] = self.vertex_at(min(rank, self.root.count - 1))
+
+    cdef int rank_of(self, double value, bint axis, bint inclusive) noexcept:
+        cdef Point around[2]
+        return self.locate(value, axis, inclusive, around)
+
+    cdef double read_between(
+        self, int rank, const Point* around, double value, bint axis
+    ) noexcept:
         cdef double slope = self.right_slope if rank else self.left_slope
+        if value != value:
+            return value
         if 0 < rank < self.root.count:
-            return interpolate(
-                seen_from(self.vertex_at(rank - 1), axis),
-                seen_from(self.vertex_at(rank), axis),
-                value,
-            )
+            return interpolate(seen_from(around[LEFT], axis), seen_from(around[RIGHT], axis), value)
         slope = 1 / slope if axis else slope
         if slope == INFINITY:
             return INFINITY if rank else -INFINITY
-        return extrapolate(seen_from(self.vertex_at(max(rank - 1, 0)), axis), slope, value)
+        return extrapolate(seen_from(around[LEFT if rank else RIGHT], axis), slope, value)
+
+    cdef double read_piece(self, int rank, double value, bint axis) noexcept:
+        """The other coordinate, on the piece that ends at the vertex `rank`."""
+        cdef Point around[2]
+        self.find_ends(rank, around)
+        return self.read_between(rank, around, value, axis)
 
     cdef int cut(self, int start, int stop, AffineNode* parts) noexcept:
         """Cover a range of ranks by nodes, at most two of each level; return how many."""
@@ -240,11 +261,38 @@ cdef class AffineChain:
             top -= 1
         return x.base, y.base
 
-    def read(self, double value, bint axis):
-        """The least y at x = value, or with `axis` the least x at y = value."""
-        if value != value:
-            return value
-        return self.read_piece(self.rank_of(value, axis, False), value, axis)
+    def read(self, const double[::1] values, bint axis):
+        """The least y at each x, or with `axis` the least x at each y."""
+        cdef Point around[2]
+        cdef double below[LANES]
+        cdef Py_ssize_t ranks[LANES]
+        cdef Py_ssize_t k, lane, lanes, rank, count = self.root.count, m = values.shape[0]
+        cdef const double[::1] x, y
+        result = np.empty(m)
+        cdef double[::1] out = result
+        if FLATTEN * m < count + 64 * FLATTEN:
+            for k in range(m):
+                rank = self.locate(values[k], axis, False, around)
+                out[k] = self.read_between(rank, around, values[k], axis)
+                PyErr_CheckSignals()
+            return result
+
+        x, y = self.vertices()
+        k = 0
+        while k < m:
+            lanes = min(LANES, m - k)
+            for lane in range(lanes):
+                below[lane] = nextafter(values[k + lane], -INFINITY)
+            count_at_most(&y[0] if axis else &x[0], count, below, lanes, ranks)
+            for lane in range(lanes):
+                rank = max(ranks[lane] - 1, 0)
+                around[LEFT] = Point(x[rank], y[rank])
+                rank = min(ranks[lane], count - 1)
+                around[RIGHT] = Point(x[rank], y[rank])
+                out[k + lane] = self.read_between(ranks[lane], around, values[k + lane], axis)
+            k += lanes
+            PyErr_CheckSignals()
+        return result
 
     def integrate(self, double a, double b):
         """For finite a < b."""

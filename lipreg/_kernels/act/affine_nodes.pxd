@@ -64,6 +64,7 @@ cdef class AffinePool:
     cdef int pair(
         self, const AffineNode* left, const AffineNode* right, AffineNode* out
     ) except -1 nogil
+    cdef Point last_vertex(self, const AffineNode* node) noexcept nogil
     cdef Summary summary(self, const AffineNode* node) noexcept nogil
 
 

@@ -189,6 +189,13 @@ cdef class AffinePool:
         self.visits += 1
         return 0
 
+    cdef Point last_vertex(self, const AffineNode* node) noexcept nogil:
+        """As its summary has it."""
+        if node.height == 0:
+            return node.map.offset
+        cdef const Summary* inner = &inner_at(self, node.index).summary
+        return moved(&node.map, inner.first if node.map.reverses else inner.last)
+
     cdef Summary summary(self, const AffineNode* node) noexcept nogil:
         cdef const Map* map = &node.map
         if node.height == 0:

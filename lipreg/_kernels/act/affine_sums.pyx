@@ -1,6 +1,7 @@
 """Sums of chains: formed, by a merge, and not formed, by a joint descent."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs
 
 from ..core.scalars cimport clamp, greater, lesser
@@ -174,13 +175,23 @@ cdef double slope_before(AffineChain chain, int rank) noexcept:
     return (b.y - a.y) / (b.x - a.x)
 
 
-def invert_sum(list chains, double target):
+def invert_sum(list chains, const double[::1] targets):
+    cdef int[:, ::1] ranks = np.empty((len(chains), 2), np.intc)
+    cdef Py_ssize_t k
+    result = np.empty(targets.shape[0])
+    cdef double[::1] out = result
+    for k in range(targets.shape[0]):
+        out[k] = invert_one(chains, ranks, targets[k])
+        PyErr_CheckSignals()
+    return result
+
+
+cdef double invert_one(list chains, int[:, ::1] ranks, double target) except? -1:
     """The least x at which the sum reaches `target`. No ray may be vertical.
 
     This is the joint descent of ``descent.pyx``, as a binary search over each
     chain's ranks.
     """
-    cdef int[:, ::1] ranks = np.array([(0, len(c)) for c in chains], np.intc).reshape(-1, 2)
     cdef double low = -INFINITY, high = INFINITY, nearest, farthest, total, slope = 0
     cdef Py_ssize_t k
     cdef int middle
@@ -188,6 +199,8 @@ def invert_sum(list chains, double target):
     cdef AffineChain chain
     if target != target:
         return target
+    for k, chain in enumerate(chains):
+        ranks[k, 0], ranks[k, 1] = 0, chain.root.count
     while low < high:
         nearest, farthest, total = INFINITY, -INFINITY, 0
         for k, chain in enumerate(chains):

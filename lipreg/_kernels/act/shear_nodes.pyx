@@ -1,7 +1,6 @@
 """Storage for the ACT's shear nodes."""
 
 cimport cython
-from libc.string cimport memcpy
 
 from ..core.workspace cimport count_work
 
@@ -21,22 +20,29 @@ cdef object NODE = np.dtype(
 cdef object PIECES = np.dtype([("dx", "f8"), ("dy", "f8")])
 
 
+cdef inline Py_ssize_t expected_size(ShearPool pool) noexcept nogil:
+    return pool.expected // BLOCK + 64
+
+
 cdef Py_ssize_t next_size(ShearPool pool, Py_ssize_t used) except -1:
-    """Growing copies, so go up in long steps that end at the expected size."""
-    cdef Py_ssize_t size = pool.expected // BLOCK + 64
+    """Go up in long steps that end at the expected size, and from there in short ones."""
+    cdef Py_ssize_t size = expected_size(pool)
     while size // 4 > used + 256:
         size //= 4
-    size = max(size, used + used // 2)
+    size = max(size, used + used // 8 + 16)
     if size >= 1 << 31:
         raise MemoryError("the tree needs more nodes than 32-bit links can name")
     return size
 
 
-cdef enlarged(const void* items, Py_ssize_t used, Py_ssize_t size, dtype):
+cdef enlarged(old, Py_ssize_t size, dtype):
+    """`old` is the array behind a view that is about to be replaced, or None."""
+    if old is not None and size < 2 * len(old):
+        old.resize(size, refcheck=False)  # in place, where a copy would double the peak
+        return old
     array = np.empty(size, dtype)
-    cdef unsigned char[::1] memory = array.view(np.uint8)
-    if used:
-        memcpy(&memory[0], items, used * <Py_ssize_t>array.itemsize)
+    if old is not None:
+        array.view(np.uint8)[:old.nbytes] = old.view(np.uint8)
     return array
 
 
@@ -52,14 +58,16 @@ cdef class ShearPool:
         self.inner.used = self.blocks.used = 0
         self.inner.free = self.blocks.free = -1
 
+    cdef bint is_crowded(self) noexcept nogil:
+        """Whether it has held more than was expected."""
+        return max(self.inner.used, self.blocks.used) > expected_size(self)
+
     cdef int grow_inner(self) except -1 nogil:
         cdef Py_ssize_t size, used = self.inner.used
         with gil:
             size = next_size(self, used)
-            self.children = enlarged(&self.children[0] if used else NULL, 2 * used, 2 * size, NODE)
-            self.inner_owners = enlarged(
-                &self.inner_owners[0] if used else NULL, used, size, np.intc
-            )
+            self.children = enlarged(self.children.base if used else None, 2 * size, NODE)
+            self.inner_owners = enlarged(self.inner_owners.base if used else None, size, np.intc)
         self.inner.size = size
         return 0
 
@@ -67,12 +75,8 @@ cdef class ShearPool:
         cdef Py_ssize_t size, used = self.blocks.used
         with gil:
             size = next_size(self, used)
-            self.pieces = enlarged(
-                &self.pieces[0] if used else NULL, BLOCK * used, BLOCK * size, PIECES
-            )
-            self.block_owners = enlarged(
-                &self.block_owners[0] if used else NULL, used, size, np.intc
-            )
+            self.pieces = enlarged(self.pieces.base if used else None, BLOCK * size, PIECES)
+            self.block_owners = enlarged(self.block_owners.base if used else None, size, np.intc)
         self.blocks.size = size
         return 0
 

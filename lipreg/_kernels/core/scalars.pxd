@@ -1,5 +1,7 @@
 # Sides, and arithmetic that compiles to single instructions.
 
+from libc.math cimport INFINITY, fabs
+
 cdef enum:
     LEFT = 0
     RIGHT = 1
@@ -20,3 +22,22 @@ cdef inline double greater(double a, double b) noexcept nogil:
 cdef inline double clamp(double value, double low, double high) noexcept nogil:
     """Where low > high, high wins."""
     return lesser(greater(value, low), high)
+
+
+cdef inline double mix(double a, double b, double share) noexcept nogil:
+    """From a towards b, and never beyond either, even if b - a overflows."""
+    cdef double value = a + share * (b - a)
+    if not fabs(b - a) < INFINITY:
+        value = (1 - share) * a + share * b
+    return clamp(value, lesser(a, b), greater(a, b))
+
+
+cdef inline double line_through(
+    double x0, double y0, double x1, double y1, double x
+) noexcept nogil:
+    """The height at x, for x0 <= x1. It is y0 up to x0, and y1 from x1 on."""
+    if not x0 < x < x1:
+        return y1 if x >= x1 else y0
+    if x1 - x0 < INFINITY:
+        return mix(y0, y1, (x - x0) / (x1 - x0))
+    return mix(y0, y1, (x / 2 - x0 / 2) / (x1 / 2 - x0 / 2))

@@ -2,7 +2,7 @@
 
 Start with ``solvers.pyx``, which chooses among them by the flags of ``switches.pxd``.
 
-    paths   pooling; window, window_loop and window_scan; path_pruning
+    paths   pooling; window, window_loop and window_scan; path_pruning; short_search
     trees   heaps, checked by optimality; tree_pruning
 
 ``window_loop`` and ``heaps`` write the recurrence again, each for its own layout. Every fast path

@@ -38,7 +38,7 @@ cdef int relax(
     cdef double* unread = forward.traversal.losses
     cdef Traversal traversal = Traversal(problem, 1, ALONG, unread, unread)
     cdef double distance, loss
-    forward.checkpoints.restore(segment, &search.left)
+    forward.restore(segment, &search.left)
     forward.load(&search.left)
     forward.take_in(&traversal, first, 1)
     traversal.orientation = EITHER
@@ -46,7 +46,7 @@ cdef int relax(
     forward.copy(&search.left)
     forward.unload()
 
-    backward.checkpoints.restore(search.segments - 1 - segment, &search.right)
+    backward.restore(search.segments - 1 - segment, &search.right)
     cross_edge(backward.pool, &search.right, step_into(&backward.traversal, last))
     loss = joint_minimum(forward.pool, &search.left, backward.pool, &search.right, &distance).loss
     bound[0] = greater(bound[0], loss)
@@ -75,6 +75,7 @@ cdef int search_path_pruned(
     cdef double* by_mode = backward.traversal.losses
     bound_modes(search, forward.traversal.losses, by_mode)
     search.bound, start[0] = by_mode, 0
+    backward.traversal.losses = forward.traversal.losses  # unread from here on
     for k in range(segments):
         start[k + 1] = segment_start(n, segments, k + 1)
         bound[k], relaxed[k] = by_mode[lowest(by_mode, start[k], start[k + 1])], False
@@ -84,7 +85,14 @@ cdef int search_path_pruned(
     v = lowest(by_mode, start[k], start[k + 1])
     sweep_segment(forward, backward, search, k, v, v)
     by_mode[v] = INFINITY
-    while bound[k] < search.minimum.loss:
+    while True:
+        k = lowest(bound, 0, segments)
+        if not bound[k] < search.minimum.loss:
+            break
+        if forward.lean or backward.lean:
+            k = 0
+            while not bound[k] < search.minimum.loss:
+                k += 1
         first, last = n, -1
         for v in range(start[k], start[k + 1]):
             if is_candidate(search, v):
@@ -96,5 +104,4 @@ cdef int search_path_pruned(
             bound[k] = INFINITY
             if first <= last:
                 sweep_segment(forward, backward, search, k, first, last)
-        k = lowest(bound, 0, segments)
     return finish_search(forward, backward, search, values)

@@ -29,6 +29,10 @@ cdef class PathSolver(Solver):
     cdef Scan forward, backward
     cdef bint threaded
 
+    cdef int find_best(
+        self, const Problem* problem, const char* feasible, double* values, double* profile
+    ) except -1 nogil
+
 
 @cython.final
 cdef class TreeSolver(Solver):

@@ -11,8 +11,9 @@ from ..path.unimodal_path cimport Search, search_path
 from ..tree.isotonic_tree cimport fit_tree
 from .heaps cimport fit_by_heaps
 from .path_pruning cimport search_path_pruned
-from .pooling cimport pool_isotonic, pool_unimodal, pooling_sign
-from .switches cimport FORCED, HEAPS, HORIZON, POOLING, PRUNING, WINDOW
+from .pooling cimport fit_by_pooling, pooling_sign
+from .short_search cimport SHORT_PATH, search_short_path
+from .switches cimport FORCED, HEAPS, HORIZON, POOLING, PRUNING, SHORT, WINDOW
 from .tree_pruning cimport PrunedSweep
 from .window_scan cimport WindowScan, fit_path_on_windows
 
@@ -48,7 +49,8 @@ cdef class PathSolver(Solver):
         cdef int fast_paths = self.space.fast_paths
         cdef int sign = pooling_sign(problem) if fast_paths & POOLING and mode == NO_MODE else 0
         if sign:
-            return pool_isotonic(self.space, problem, sign, values)
+            fit_by_pooling(self.space, problem, sign, False, values)
+            return 0
         if fast_paths & WINDOW:
             return fit_path_on_windows(
                 <WindowScan>self.forward, <WindowScan>self.backward, problem, mode, self.threaded,
@@ -60,23 +62,32 @@ cdef class PathSolver(Solver):
         self, const Problem* problem, const char* feasible, int mode, double* values,
         double* profile,
     ) except -1 nogil:
-        cdef int fast_paths = self.space.fast_paths if profile == NULL else 0
-        cdef int sign = pooling_sign(problem) if fast_paths & POOLING else 0
-        if sign:
-            return pool_unimodal(self.space, problem, sign, values)
-        cdef Search search
-        search.problem, search.feasible, search.profile = problem, feasible, profile
-        if fast_paths & PRUNING:
-            return search_path_pruned(
-                self.space, self.forward, self.backward, &search, self.threaded, values
-            )
-        cdef int best = search_path(
-            self.space, self.forward, self.backward, &search, self.threaded, values
-        )
+        cdef int best = self.find_best(problem, feasible, values, profile)
         if mode == NO_MODE:
             return best
         self.fit(problem, mode, values)
         return mode
+
+    cdef int find_best(
+        self, const Problem* problem, const char* feasible, double* values, double* profile
+    ) except -1 nogil:
+        cdef int best, fast_paths = self.space.fast_paths
+        cdef int sign = pooling_sign(problem) if fast_paths & POOLING and profile == NULL else 0
+        if sign:
+            return fit_by_pooling(self.space, problem, sign, True, values)
+        if fast_paths & SHORT and problem.n <= SHORT_PATH:
+            self.forward.space.taken = 0
+            best = search_short_path(self.forward.pool, problem, feasible, values, profile)
+            if best != NO_MODE:
+                return best
+            self.space.fallbacks += 1
+        cdef Search search
+        search.problem, search.feasible, search.profile = problem, feasible, profile
+        if fast_paths & PRUNING and profile == NULL:
+            return search_path_pruned(
+                self.space, self.forward, self.backward, &search, self.threaded, values
+            )
+        return search_path(self.space, self.forward, self.backward, &search, self.threaded, values)
 
     cdef void collect_counts(self) noexcept nogil:
         self.space.visits += self.forward.space.visits + self.backward.space.visits

@@ -8,4 +8,5 @@ cdef enum FastPath:
     HEAPS = 8
     HORIZON = 16
     PRUNING = 32
-    FORCED = 64     # use the others also where they cannot pay, and let them risk more
+    SHORT = 64
+    FORCED = 128    # use the others also where they cannot pay, and let them risk more

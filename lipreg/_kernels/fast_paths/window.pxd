@@ -34,7 +34,8 @@ cdef struct Window:
     Py_ssize_t limit
     bint forgot[2]  # see `forget`
     bint failed     # something that was forgotten is needed
-    long long work  # entries handled, in units of one scalar step
+    long long credit  # entries to which the shear may still be applied
+    long long work    # entries handled, in units of one scalar step
 
     double* dx
     double* base_shear
@@ -48,6 +49,7 @@ cdef struct Window:
 
 cdef Window* take_window(Workspace space, Py_ssize_t entries) except NULL nogil
 cdef int widen(Workspace space, Window* window) except -1 nogil
+cdef void start_window(Window* window, double zero) noexcept nogil
 cdef void load_window(Window* window, const Message* message) noexcept nogil
 cdef int save_window(ShearPool pool, Window* window, Message* out) except -1 nogil
 cdef void apply_shear(Window* window) noexcept nogil

@@ -1,9 +1,10 @@
 """A window's rare operations: folding, opening, loading and saving."""
 
+from libc.math cimport INFINITY
 from libc.string cimport memmove, memset
 
 from ..act.folding cimport Folder, finish_fold, fold_piece, fold_tree, start_fold
-from ..act.shear_chain cimport CHAIN_LIMIT, Half, nonzero_width, ray_width
+from ..act.shear_chain cimport CHAIN_LIMIT, Half, ShearChain, nonzero_width, ray_width
 from ..act.shear_nodes cimport (
     MAX_HEIGHT,
     PIECE,
@@ -16,9 +17,10 @@ from ..act.shear_nodes cimport (
 )
 from ..core.scalars cimport LEFT, RIGHT, sign_of
 from ..core.workspace cimport take_doubles
+from ..messages.message cimport start_message
 
 cdef enum:
-    FIRST_ROOM = 8192  # a window that is kept tight never needs more
+    FIRST_ROOM = 8192  # enough for a window that is kept tight, and for all of a short path
 
 
 cdef int take_buffer(Workspace space, Window* window, Py_ssize_t room) except -1 nogil:
@@ -98,12 +100,22 @@ cdef inline void push(Window* window, int side, const ShearNode* node) noexcept 
     set_entry(window, window.top[side], node)
 
 
+cdef void start_window(Window* window, double zero) noexcept nogil:
+    """Start from the message of no vertices."""
+    cdef ShearChain chain
+    cdef Message message
+    message.chain = &chain
+    start_message(&message, zero, INFINITY)
+    load_window(window, &message)
+
+
 cdef void load_window(Window* window, const Message* message) noexcept nogil:
     """Start from a message of one chain, and use it up."""
     cdef int side, k
     window.minimum = message.minimum
-    window.shear = window.work = 0
+    window.shear = window.work = window.credit = 0
     window.failed = window.forgot[LEFT] = window.forgot[RIGHT] = False
+    window.limit = window.room - MARGIN
     window.trees = window.tags = window.free_tag = 0
     for side in range(2):
         window.top[side] = far_end(window, side) + sign_of(side)

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memmove
 
 from ..act.shear_chain cimport is_unbounded, nonzero_width
-from ..core.problem cimport Interval, Problem, at, bounds_at, flattest, overlap, shifted
+from ..core.problem cimport Interval, at, bounds_at, flattest, overlap, shifted
 from ..core.scalars cimport LEFT, RIGHT, lesser, sign_of
 from ..core.workspace cimport count_work
 from ..path.scan cimport step_into
@@ -43,7 +43,8 @@ cdef enum:
     TIGHT = 64           # the limit while the zero leaps
     TIGHT_GROUPS = 512  # before a loose window is tried again
     REMEMBERED = 1536    # entries on each side that forgetting spares
-    RENEWED = 4096       # the limit once weights have forced the shear to be applied
+    RENEWED = 4096       # the limit once weights force the shear to be applied often
+    CREDIT = 32          # entries per vertex to which it may be applied before that
 
 
 cdef struct Cursor:
@@ -225,16 +226,19 @@ cdef inline bint loses_digits(double shear, double weight) noexcept nogil:
     return weight * 2.0**18 < shear and (shear + weight) - shear != weight
 
 
-cdef inline int prepare_for_vertex(
-    ShearPool pool, Window* window, Cursor* cursor, double weight
-) except -1 nogil:
-    """Before a vertex, see that there is room for it, and digits for its weight."""
-    if cursor.general and loses_digits(cursor.shear, weight):
+cdef inline void ensure_digits(Window* window, Cursor* cursor, double weight) noexcept nogil:
+    if loses_digits(cursor.shear, weight):
         store_cursor(cursor, window)
-        window.limit = min(window.limit, RENEWED)
+        # That costs a pass over the entries. If they are many and it comes often, fold them.
+        window.credit -= entries(window)
+        if window.credit < 0:
+            window.limit, window.credit = min(window.limit, RENEWED), 0
         window.work += min(entries(window), RENEWED) // 4
         apply_shear(window)
         load_cursor(cursor, window)
+
+
+cdef inline int ensure_room(ShearPool pool, Window* window, Cursor* cursor) except -1 nogil:
     if cursor.top[RIGHT] - cursor.top[LEFT] <= window.room - window.limit or (
         window.trees > TREE_ROOM - MARGIN
     ):
@@ -267,8 +271,9 @@ cdef inline Py_ssize_t scan_group(
             step, weight = step_into(traversal, v), at(problem.weight, v)
             if weight == 0:
                 y = zero + flattest(step)
+            ensure_digits(window, &cursor, weight)
         if may_fold:
-            prepare_for_vertex(pool, window, &cursor, weight)
+            ensure_room(pool, window, &cursor)
 
         low, high = zero + step.low, zero + step.high
         if y > high:
@@ -303,6 +308,8 @@ cdef Py_ssize_t scan_general(
     ShearPool pool, Window* window, const Traversal* traversal, int v, int count, bint skipping
 ) except -1 nogil:
     cdef bint with_loss = traversal.losses != NULL
+    if not (with_loss or window.trees or entries(window) + 4 * count > window.limit):
+        return scan_group(pool, window, traversal, v, count, True, False, False, skipping)
     return scan_group(pool, window, traversal, v, count, True, True, with_loss, skipping)
 
 
@@ -318,8 +325,15 @@ cdef Py_ssize_t scan_plain(
     return scan_group(pool, window, traversal, v, count, False, False, False, False)
 
 
-cdef inline bint is_plain(const Traversal* traversal) noexcept nogil:
-    cdef const Problem* problem = traversal.problem
+cdef Py_ssize_t scan_flat(
+    ShearPool pool, Window* window, const Traversal* traversal, int first, int count, bint plain
+) except -1 nogil:
+    if plain:
+        return scan_group(pool, window, traversal, first, count, False, False, True, False)
+    return scan_group(pool, window, traversal, first, count, True, False, True, False)
+
+
+cdef bint is_plain(const Problem* problem) noexcept nogil:
     return not (
         problem.bounded or problem.weight.stride or problem.weight.data[0] != 1
         or problem.least.stride or problem.most.stride
@@ -334,9 +348,7 @@ cdef int scan_window(
     """The pace of the zero over one group of vertices sets the method for the next: single
     steps, chunks, or a tight window, which bounds the work whatever the zero does.
     """
-    cdef bint skipping = False, plain = is_plain(traversal)
-    # Weights tend to force folding anyway, and a wide window would be wasted.
-    cdef bint may_widen = not traversal.problem.weight.stride
+    cdef bint skipping = False, plain = is_plain(traversal.problem)
     cdef int size = 1, tight = 0  # the first vertex may have no edge into it
     cdef Py_ssize_t crossed
     window.limit = window.room - MARGIN
@@ -344,12 +356,13 @@ cdef int scan_window(
         if not tight and entries(window) + 2 * size > window.limit:
             if may_forget and not skipping and not traversal.problem.bounded:
                 forget(pool, window, REMEMBERED)
-            elif may_widen and window.room < window.full_room:
+            elif window.limit > RENEWED and window.room < window.full_room:
                 widen(pool.space, window)
                 window.limit = window.room - MARGIN
         if may_forget and pool.space.fast_paths & FORCED and not traversal.problem.bounded:
             forget(pool, window, 32)
         window.work = 0
+        window.credit += CREDIT * size
         if plain and size > 1:
             crossed = scan_plain(pool, window, traversal, first, size, skipping)
         else:

@@ -29,4 +29,5 @@ cdef class Checkpoints:
     cdef void clear(self) noexcept nogil
     cdef int save(self, const Message* message, int label) except -1 nogil
     cdef int restore(self, int index, Message* out) noexcept nogil
+    cdef int last_label(self) noexcept nogil
     cdef void pop(self) noexcept nogil

@@ -64,6 +64,9 @@ cdef class Checkpoints:
             node += checkpoint.count[side]
         return checkpoint.label
 
+    cdef int last_label(self) noexcept nogil:
+        return self.saved[self.count - 1].label
+
     cdef void pop(self) noexcept nogil:
         self.count -= 1
         while self.used > self.saved[self.count].first:

@@ -2,6 +2,10 @@
 #
 # The solvers use two, one from each end. Each has its own memory, so the arithmetic is the
 # same whether they run in turn or in two threads.
+#
+# It can save its message before each segment of the path. These share most of their nodes,
+# unless the zero leaps about. Then the scan turns `lean`: it keeps a few, and `restore` makes
+# the others again, so that memory stays O(n). Segments should then be visited from left to right.
 
 from ..act.shear_chain cimport ShearChain
 from ..act.shear_nodes cimport ShearPool
@@ -40,9 +44,14 @@ cdef class Scan:
     # What `run` is to do.
     cdef Traversal traversal
     cdef int count     # vertices to take in
-    cdef int segments  # or 0; checkpoint k is the message before the k-th that it takes in
+    cdef int segments  # or 0
+    cdef bint lean
 
     cdef int run(self) except -1 nogil
+    cdef int take_in_segments(self, int start, int stop) except -1 nogil
+    cdef int save(self, int label) except -1 nogil
+    cdef int restore(self, int k, Message* out) except -1 nogil
+    cdef int advance(self, Message* message, int first, int count) except -1 nogil
 
     # All that touches the message. A subclass may hold it in another form.
     cdef int reserve(self) except -1 nogil

@@ -6,6 +6,9 @@ from ..messages.message cimport add_vertex, copy_message, cross_edge, release_me
 
 from ..core.threads import run_together
 
+cdef enum:
+    RADIX = 4
+
 
 cdef class Scan:
     def __cinit__(self, Workspace space not None, Py_ssize_t vertices):
@@ -47,24 +50,72 @@ cdef class Scan:
         """Start at one end, and save the message before each segment."""
         cdef ShearChain chain
         cdef Message message
-        cdef int k, segment, size, direction = self.traversal.direction
-        cdef int first = 0 if direction > 0 else self.traversal.problem.n - 1
+        cdef int k, first = 0 if self.traversal.direction > 0 else self.traversal.problem.n - 1
         self.reserve()
-        message.chain = &chain
+        self.lean, message.chain = False, &chain
         start_message(&message, self.traversal.problem.y[first], INFINITY)
         self.load(&message)
         if self.segments == 0:
             return self.take_in(&self.traversal, first, self.count)
 
         for k in range(self.segments):
-            self.copy(&message)
-            self.checkpoints.save(&message, 0)
-            release_message(self.pool, &message)
-            segment = k if direction > 0 else self.segments - 1 - k
-            size = segment_start(self.count, self.segments, segment + 1)
-            size -= segment_start(self.count, self.segments, segment)
-            self.take_in(&self.traversal, first, size)
-            first += direction * size
+            self.lean |= k > 0 and self.pool.is_crowded()
+            if not self.lean:
+                self.save(k)
+            while self.lean and self.checkpoints.count > 1:
+                self.checkpoints.pop()
+            self.take_in_segments(k, k + 1)
+        self.unload()
+        return 0
+
+    cdef int take_in_segments(self, int start, int stop) except -1 nogil:
+        """They are counted from the scan's own end."""
+        cdef int n = self.count, segments = self.segments, direction = self.traversal.direction
+        if direction < 0:
+            start, stop = segments - stop, segments - start
+        start, stop = segment_start(n, segments, start), segment_start(n, segments, stop)
+        return self.take_in(&self.traversal, start if direction > 0 else stop - 1, stop - start)
+
+    cdef int save(self, int label) except -1 nogil:
+        cdef ShearChain chain
+        cdef Message message
+        message.chain = &chain
+        self.copy(&message)
+        self.checkpoints.save(&message, label)
+        release_message(self.pool, &message)
+        return 0
+
+    cdef int restore(self, int k, Message* out) except -1 nogil:
+        """Make a copy of the message before the k-th segment from the scan's own end."""
+        if not self.lean:
+            return self.checkpoints.restore(k, out)
+        # A forward scan only goes on. A backward one has to go back, so it keeps k rounded down
+        # to each power of the radix, and takes in a vertex about six times in all.
+        cdef int unit = 1 if self.traversal.direction > 0 else RADIX**3
+        while self.checkpoints.last_label() > k:
+            self.checkpoints.pop()
+        cdef int done = self.checkpoints.restore(self.checkpoints.count - 1, out)
+        if done == k:
+            return 0
+        self.load(out)
+        while unit == 1 and self.checkpoints.count > 1:
+            self.checkpoints.pop()
+        while unit:
+            if k - k % unit > done:
+                self.take_in_segments(done, k - k % unit)
+                done = k - k % unit
+                self.save(done)
+            unit //= RADIX
+        self.unload()
+        return self.checkpoints.restore(self.checkpoints.count - 1, out)
+
+    cdef int advance(self, Message* message, int first, int count) except -1 nogil:
+        """Take vertices into a message that is not the scan's own."""
+        if count:
+            self.load(message)
+            self.take_in(&self.traversal, first, count)
+            self.copy(message)
+            self.unload()
         return 0
 
     def run_as_task(self, stop):

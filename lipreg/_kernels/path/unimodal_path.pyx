@@ -16,11 +16,12 @@ cdef enum:
 cdef int search_path(
     Workspace space, Scan forward, Scan backward, Search* search, bint threaded, double* values
 ) except -1 nogil:
-    cdef int segment, first, n = search.problem.n
+    cdef int segment, first, last, n = search.problem.n
     start_search(space, forward, backward, search, threaded, values)
     for segment in range(search.segments):
         first = segment_start(n, search.segments, segment)
-        sweep_segment(forward, backward, search, segment, first, n)
+        last = segment_start(n, search.segments, segment + 1) - 1
+        sweep_segment(forward, backward, search, segment, first, last)
     return finish_search(forward, backward, search, values)
 
 
@@ -44,28 +45,32 @@ cdef int start_search(
 cdef int sweep_segment(
     Scan forward, Scan backward, Search* search, int segment, int first, int last
 ) except -1 nogil:
-    """Find the loss of each candidate from `first` to `last` that lies in the segment."""
+    """Find the loss of each candidate from `first` to `last`, all in the segment."""
     cdef const Problem* problem = search.problem
     cdef Message* left = &search.left
     cdef Message* right = &search.right
     cdef Minimum minimum
     cdef double distance
-    cdef int v, kept = backward.checkpoints.count
+    cdef int v, start = segment_start(problem.n, search.segments, segment)
+    cdef int end = segment_start(problem.n, search.segments, segment + 1) - 1
 
-    backward.checkpoints.restore(search.segments - 1 - segment, right)
-    for v in range(segment_start(problem.n, search.segments, segment + 1) - 1, first - 1, -1):
+    backward.restore(search.segments - 1 - segment, right)
+    backward.advance(right, end, end - last)
+    cdef int kept = backward.checkpoints.count
+    for v in range(last, first - 1, -1):
         cross_edge(backward.pool, right, step_into(&backward.traversal, v))
-        if v <= last and is_candidate(search, v):
+        if is_candidate(search, v):
             backward.checkpoints.save(right, v)
         add_vertex(backward.pool, right, problem, v)
     release_message(backward.pool, right)
 
-    forward.checkpoints.restore(segment, left)
-    v = segment_start(problem.n, search.segments, segment)
+    forward.restore(segment, left)
+    forward.advance(left, start, first - start)
+    v = first
     while backward.checkpoints.count > kept:
         cross_edge(forward.pool, left, step_into(&forward.traversal, v))
         add_vertex(forward.pool, left, problem, v)
-        if backward.checkpoints.saved[backward.checkpoints.count - 1].label == v:
+        if backward.checkpoints.last_label() == v:
             backward.checkpoints.restore(backward.checkpoints.count - 1, right)
             backward.checkpoints.pop()
             minimum = joint_minimum(forward.pool, left, backward.pool, right, &distance)

@@ -1,0 +1,22 @@
+# Binary search for several values at once, without branches, so that their loads overlap.
+
+cdef enum:
+    LANES = 8
+
+
+cdef inline void count_at_most(
+    const double* rising, Py_ssize_t n, const double* values, Py_ssize_t lanes, Py_ssize_t* counts
+) noexcept nogil:
+    """For up to LANES values, how many of the n >= 1 rising numbers are no greater."""
+    cdef double value[LANES]
+    cdef Py_ssize_t count[LANES]
+    cdef Py_ssize_t lane, half
+    for lane in range(LANES):
+        value[lane], count[lane] = values[lane if lane < lanes else 0], 0
+    while n > 1:
+        half = n >> 1
+        for lane in range(LANES):
+            count[lane] += half * (rising[count[lane] + half - 1] <= value[lane])
+        n -= half
+    for lane in range(LANES):
+        counts[lane] = count[lane] + (rising[count[lane]] <= value[lane])
