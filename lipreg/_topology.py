@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ._arguments import Floats, Indices, require
 from ._forest import Forest, Layout
 from ._positions import NUMBERS, Points, Scale, read_positions
+from ._sorting import sort_stably
 from ._times import as_duration, lengths_between
 
 
@@ -143,23 +144,6 @@ def path_through(x: ArrayLike | None, per: object, n: int, advice: str = "") -> 
         position[order] = np.arange(n)
     duration = unit_of_time(per, "x", scale) if n or scale.is_time else None
     return Path(n, scale.floats(points), order, position, points, scale, duration)
-
-
-def sort_stably(points: Points) -> tuple[Points, Indices]:
-    """Return the sorted points and their order.
-
-    NumPy's default sort is three times as fast as its stable one, but leaves ties in an order
-    that depends on the processor, and so would the rounding of the fit. Put them back in theirs.
-    """
-    order = np.argsort(points.view(np.int64) if points.dtype.kind in "mM" else points)
-    points = points[order]
-    differs = points[1:] != points[:-1]
-    if not differs.all():
-        keys = order.astype(np.int64)
-        keys[1:] |= np.cumsum(differs, dtype=np.int64) << 32
-        keys.sort()
-        order = (keys & 0xFFFFFFFF).astype(np.intp, copy=False)
-    return points, order
 
 
 def unit_of_time(per: object, name: str, scale: Scale) -> np.timedelta64 | None:

@@ -15,9 +15,10 @@ from ._kernels.interpolation import bends, interpolate
 from ._positions import NUMBERS, Points, Scale, scale_from
 from ._problem import LAST, normalise, read_data
 from ._solve import solve
+from ._sorting import sort_stably
 from ._state import State, reading, stamped
 from ._times import Duration
-from ._topology import Path, sort_stably, unit_of_time
+from ._topology import Path, unit_of_time
 
 try:
     import sklearn.isotonic
@@ -105,9 +106,9 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         else:
             knots, order = sort_stably(points[weights > 0])
             order = np.flatnonzero(weights > 0)[order]
-        x, data = scale.floats(knots).astype(float, copy=False), read_data(target[order], LAST)
+        x, data = scale.floats(knots).astype(float, copy=False), read_data(target.take(order), LAST)
         path = _Samples(len(x), x, None, None, knots, scale, per)
-        options = self.max_slope, self.min_slope, None if weights is None else weights[order]
+        options = self.max_slope, self.min_slope, None if weights is None else weights.take(order)
 
         def fit_samples(falling: bool, unimodal: bool) -> Fit:
             batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")

@@ -19,6 +19,7 @@ py.install_sources(
   '_problem.py',
   '_samples.py',
   '_solve.py',
+  '_sorting.py',
   '_state.py',
   '_times.py',
   '_topology.py',

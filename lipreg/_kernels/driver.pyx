@@ -12,7 +12,15 @@ from .core.scalars cimport clamp
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
 from .fast_paths.switches cimport FORCED, FORGETTING, HEAPS, HORIZON, POOLING, PRUNING, SHORT, WINDOW
-from .feasibility cimport Clash, allows_a_constant, enforce, find_clash, find_modes
+from .feasibility cimport (
+    Clash,
+    enforce,
+    find_clash,
+    find_modes,
+    has_ample_room,
+    has_scalar_bounds,
+    is_within_bounds,
+)
 from .gaps cimport fill_gaps
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
 
@@ -177,7 +185,6 @@ cdef class Driver:
     cdef int solve_part(self, Part* part, double* loss) except -1 nogil:
         cdef Problem scaled
         cdef Units units
-        cdef Interval bounds
         cdef char* feasible = NULL
         cdef int v, n = part.given.n
         cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
@@ -187,13 +194,14 @@ cdef class Driver:
         if verdict != FINE:
             return self.leave_blank(part, loss)
 
-        cdef bint may_clash = self.bounded and not allows_a_constant(&part.given, &scaled)
+        cdef bint may_clash = self.bounded and not has_ample_room(&scaled)
         if may_clash and (self.searching or self.profiling):
             feasible = <char*>self.space.take(n)
             if not find_modes(self.space, &part.given, feasible) and self.searching:
                 fail_on_clash(self.space, "no mode", part)
                 fail("no mode", part, n - 1)
-        if may_clash and not self.searching:
+        cdef bint directed = may_clash and not self.searching
+        if directed:
             if mode != NO_MODE:
                 set_mode(self.space, &part.given, mode)
             fail_on_clash(self.space, "infeasible", part)
@@ -215,19 +223,25 @@ cdef class Driver:
 
         if not restore(&units, part.values, n):
             fail("overflow", part, 0)
-        if may_clash:
-            if self.searching:
-                set_mode(self.space, &part.given, mode)
-            enforce(self.space, &part.given, part.values)
-        elif self.bounded:
-            bounds = bounds_at(&part.given, 0)
-            for v in range(n):
-                part.values[v] = clamp(part.values[v], bounds.low, bounds.high)
+        if self.bounded and not is_within_bounds(&part.given, part.values):
+            self.take_out_rounding(part, scaled.forced, NO_MODE if directed else mode)
         if self.profiling:
             restore_losses(&units, part.profile, n)
         if self.unimodal:
             part.mode[0] = mode
         loss[0] = loss_of(&part.given, scaled.gaps, part.values)
+        return 0
+
+    cdef int take_out_rounding(self, Part* part, double forced, int mode) except -1 nogil:
+        """Make the fit keep the value bounds exactly."""
+        cdef Interval bounds = bounds_at(&part.given, 0)
+        cdef int v
+        if forced or not has_scalar_bounds(&part.given):
+            if mode != NO_MODE:
+                set_mode(self.space, &part.given, mode)
+            return enforce(self.space, &part.given, part.values)
+        for v in range(part.given.n):  # this can only shorten a step
+            part.values[v] = clamp(part.values[v], bounds.low, bounds.high)
         return 0
 
     cdef int leave_blank(self, Part* part, double* loss) except -1 nogil:

@@ -24,10 +24,16 @@ cdef int find_modes(Workspace space, const Problem* problem, char* feasible) exc
 cdef int clamp_fit(Workspace space, const Problem* problem, double* values) except -1 nogil
 # Takes the rounding errors out of a fit, by leaving a few ulps of them on each edge.
 cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil
+# Whether a fit is within the value bounds as it stands.
+cdef bint is_within_bounds(const Problem* problem, const double* values) noexcept nogil
 
 
-cdef inline bint allows_a_constant(const Problem* given, const Problem* scaled) noexcept nogil:
-    """If so, every mode is feasible, and to clip a fit to the bounds breaks no step bound."""
-    return not (given.floor.stride or given.ceiling.stride or scaled.forced) and (
-        given.floor.data[0] <= given.ceiling.data[0]
+cdef inline bint has_scalar_bounds(const Problem* problem) noexcept nogil:
+    return not (problem.floor.stride or problem.ceiling.stride)
+
+
+cdef inline bint has_ample_room(const Problem* scaled) noexcept nogil:
+    """A quick sign that all modes are feasible: the bounds are twice as wide as steps can need."""
+    return has_scalar_bounds(scaled) and (
+        2 * scaled.forced * scaled.n < scaled.ceiling.data[0] - scaled.floor.data[0]
     )

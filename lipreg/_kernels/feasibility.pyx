@@ -3,7 +3,7 @@
 from libc.float cimport DBL_EPSILON, DBL_MAX
 from libc.math cimport INFINITY, fabs
 
-from .core.problem cimport Interval, bounds_at, parent_of, reversed_step, step_at
+from .core.problem cimport Interval, at, bounds_at, parent_of, reversed_step, step_at
 from .core.scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from .core.workspace cimport count_work
 
@@ -139,16 +139,19 @@ cdef int clamp_with_slack(
     Workspace space, const Problem* problem, double slack, double* values
 ) except -1 nogil:
     cdef const Interval* allowed = allowed_below(space, problem, slack, False)
-    cdef Interval near
+    cdef Interval near = Interval(-INFINITY, INFINITY)
+    cdef bint fine
     cdef double above, value
     cdef int v
     for v in range(problem.n - 1, -1, -1):
         value = values[v]
+        fine = allowed[v].low <= value <= allowed[v].high
         if v < problem.n - 1:
             above = values[parent_of(problem, v)]
             near = reachable(Interval(above, above), reversed_step(step_at(problem, v)), slack)
-            value = clamp(value, near.low, near.high)
-        values[v] = clamp(value, allowed[v].low, allowed[v].high)
+            fine &= near.low <= value <= near.high
+        if not fine:  # seldom, so that a vertex need not wait for its parent
+            values[v] = clamp(clamp(value, near.low, near.high), allowed[v].low, allowed[v].high)
     space.taken -= 1
     return 0
 
@@ -159,3 +162,11 @@ cdef int clamp_fit(Workspace space, const Problem* problem, double* values) exce
 
 cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil:
     return clamp_with_slack(space, problem, ENFORCE_SLACK, values)
+
+
+cdef bint is_within_bounds(const Problem* problem, const double* values) noexcept nogil:
+    cdef int v
+    for v in range(problem.n):
+        if not at(problem.floor, v) <= values[v] <= at(problem.ceiling, v):
+            return False
+    return True

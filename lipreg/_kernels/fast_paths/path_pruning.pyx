@@ -89,7 +89,7 @@ cdef int search_path_pruned(
         k = lowest(bound, 0, segments)
         if not bound[k] < search.minimum.loss:
             break
-        if forward.lean or backward.lean:
+        if forward.spacing > 1 or backward.spacing > 1:  # the first, not the lowest
             k = 0
             while not bound[k] < search.minimum.loss:
                 k += 1

@@ -91,7 +91,7 @@ cdef class PathSolver(Solver):
 
     cdef void collect_counts(self) noexcept nogil:
         self.space.visits += self.forward.space.visits + self.backward.space.visits
-        self.space.fallbacks += self.forward.space.fallbacks
+        self.space.fallbacks += self.forward.space.fallbacks + self.backward.space.fallbacks
 
 
 @cython.final

@@ -17,7 +17,8 @@ from .window_loop cimport scan_window
 cdef class WindowScan(Scan):
     cdef int reserve(self) except -1 nogil:
         self.space.taken = 0
-        self.window = take_window(self.space, 2 * (self.count // max(self.segments, 1) + 1))
+        cdef Py_ssize_t vertices = self.count // max(self.segments, 1) + 1
+        self.window = take_window(self.space, (2 + self.traversal.problem.bounded) * vertices)
         return Scan.reserve(self)
 
     cdef void load(self, Message* message) noexcept nogil:
@@ -35,11 +36,9 @@ cdef class WindowScan(Scan):
 
 
 cdef bint trim(WindowScan forward, WindowScan backward) noexcept nogil:
-    """Keep only what `join_scans` needs. False if something was missing, then or before."""
+    """Keep only what `join_scans` needs. False if some of that was forgotten."""
     if backward.count == 0:
-        return not forward.window.failed
-    if forward.window.failed or backward.window.failed:
-        return False
+        return True
     # The joint minimum lies between the two zeros. The 1% is far more than a sum of 2**30
     # positive widths can lose.
     cdef int side, meeting = forward.count - 1
@@ -52,6 +51,13 @@ cdef bint trim(WindowScan forward, WindowScan backward) noexcept nogil:
     return not (forward.window.failed or backward.window.failed)
 
 
+cdef int repeat_if_failed(WindowScan scan) except -1 nogil:
+    if scan.window.failed:
+        scan.space.fallbacks += 1
+        scan.run()
+    return 0
+
+
 cdef int fit_path_on_windows(
     WindowScan forward, WindowScan backward, const Problem* problem, int mode, bint threaded,
     double* values,
@@ -60,6 +66,9 @@ cdef int fit_path_on_windows(
     forward.may_forget = backward.may_forget = forward.space.fast_paths & FORGETTING
     run_both(forward, backward, threaded)
     forward.may_forget = backward.may_forget = False
+    repeat_if_failed(forward)
+    if backward.count:
+        repeat_if_failed(backward)
     if not trim(forward, backward):
         forward.space.fallbacks += 1
         run_both(forward, backward, threaded)

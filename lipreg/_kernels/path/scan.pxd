@@ -4,8 +4,8 @@
 # same whether they run in turn or in two threads.
 #
 # It can save its message before each segment of the path. These share most of their nodes,
-# unless the zero leaps about. Then the scan turns `lean`: it keeps a few, and `restore` makes
-# the others again, so that memory stays O(n). Segments should then be visited from left to right.
+# unless the zero leaps about. Then the scan keeps a few, and `restore` makes the others again,
+# which costs one more pass if the segments are visited from left to right.
 
 from ..act.shear_chain cimport ShearChain
 from ..act.shear_nodes cimport ShearPool
@@ -45,9 +45,10 @@ cdef class Scan:
     cdef Traversal traversal
     cdef int count     # vertices to take in
     cdef int segments  # or 0
-    cdef bint lean
+    cdef int spacing   # segments between its checkpoints
 
     cdef int run(self) except -1 nogil
+    cdef int run_with(self, int spacing) except -1 nogil
     cdef int take_in_segments(self, int start, int stop) except -1 nogil
     cdef int save(self, int label) except -1 nogil
     cdef int restore(self, int k, Message* out) except -1 nogil

@@ -7,7 +7,7 @@ from ..messages.message cimport add_vertex, copy_message, cross_edge, release_me
 from ..core.threads import run_together
 
 cdef enum:
-    RADIX = 4
+    FEW = 6  # checkpoints that a backward scan keeps if they share little
 
 
 cdef class Scan:
@@ -47,26 +47,31 @@ cdef class Scan:
         release_message(self.pool, &self.message)
 
     cdef int run(self) except -1 nogil:
-        """Start at one end, and save the message before each segment."""
+        if not self.run_with(1):
+            self.run_with((self.segments // FEW + 1) * (1 if self.traversal.direction < 0 else 2))
+        return 0
+
+    cdef int run_with(self, int spacing) except -1 nogil:
+        """Start at one end. Return False if a checkpoint for each segment takes too much room."""
         cdef ShearChain chain
         cdef Message message
         cdef int k, first = 0 if self.traversal.direction > 0 else self.traversal.problem.n - 1
         self.reserve()
-        self.lean, message.chain = False, &chain
+        self.spacing, message.chain = spacing, &chain
         start_message(&message, self.traversal.problem.y[first], INFINITY)
         self.load(&message)
         if self.segments == 0:
-            return self.take_in(&self.traversal, first, self.count)
+            self.take_in(&self.traversal, first, self.count)
+            return True
 
         for k in range(self.segments):
-            self.lean |= k > 0 and self.pool.is_crowded()
-            if not self.lean:
+            if spacing == 1 and self.segments > FEW and self.pool.is_crowded():
+                return False
+            if k % spacing == 0:
                 self.save(k)
-            while self.lean and self.checkpoints.count > 1:
-                self.checkpoints.pop()
             self.take_in_segments(k, k + 1)
         self.unload()
-        return 0
+        return True
 
     cdef int take_in_segments(self, int start, int stop) except -1 nogil:
         """They are counted from the scan's own end."""
@@ -87,25 +92,24 @@ cdef class Scan:
 
     cdef int restore(self, int k, Message* out) except -1 nogil:
         """Make a copy of the message before the k-th segment from the scan's own end."""
-        if not self.lean:
-            return self.checkpoints.restore(k, out)
-        # A forward scan only goes on. A backward one has to go back, so it keeps k rounded down
-        # to each power of the radix, and takes in a vertex about six times in all.
-        cdef int unit = 1 if self.traversal.direction > 0 else RADIX**3
-        while self.checkpoints.last_label() > k:
+        cdef int nearest = k // self.spacing, permanent = (self.segments - 1) // self.spacing + 1
+        while self.checkpoints.count > permanent:
+            if k - k % self.spacing < self.checkpoints.last_label() <= k:
+                nearest = self.checkpoints.count - 1
+                break
             self.checkpoints.pop()
-        cdef int done = self.checkpoints.restore(self.checkpoints.count - 1, out)
+        cdef int stop, done = self.checkpoints.restore(nearest, out)
         if done == k:
             return 0
         self.load(out)
-        while unit == 1 and self.checkpoints.count > 1:
-            self.checkpoints.pop()
-        while unit:
-            if k - k % unit > done:
-                self.take_in_segments(done, k - k % unit)
-                done = k - k % unit
-                self.save(done)
-            unit //= RADIX
+        while done < k:
+            # Going from left to right, only the backward scan will need those that it passes.
+            stop = done + 1 if self.traversal.direction < 0 else k
+            if self.traversal.direction > 0 and self.checkpoints.count > permanent:
+                self.checkpoints.pop()
+            self.take_in_segments(done, stop)
+            self.save(stop)
+            done = stop
         self.unload()
         return self.checkpoints.restore(self.checkpoints.count - 1, out)
 
