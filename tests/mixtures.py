@@ -17,6 +17,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 import lipreg
+from lipreg import estimators
 
 LARGEST = 100_000
 
@@ -382,9 +383,30 @@ def judge_modes(mixture, rng):
             assert best <= loss_interval(problem, fit.values)[1], f"{mode} is a better mode"
 
 
+def judge_estimator(mixture):
+    """Where an estimator can pose the problem, it predicts the function's values."""
+    options, seen = mixture.options, mixture.problem.weights[mixture.shuffle] > 0
+    limits = {name: options[name] for name in ("min_slope", "max_slope", "y_min", "y_max")}
+    if "x" not in options or not seen.all() or any(map(np.ndim, limits.values())):
+        return
+    kind = getattr(estimators, f"{mixture.function.title()}Regression")
+    model = kind(
+        **limits, **{k: options[k] for k in ("per", "valley", "increasing") if k in options}
+    )
+    try:
+        values = mixture.fit().values
+    except lipreg.InfeasibleError:
+        return
+    model.fit(options["x"], mixture.arguments[0], options["weights"])
+    extent, size = spread(mixture.problem, values)
+    error = np.abs(model.predict(options["x"]) - values[mixture.shuffle]).max()
+    assert error <= 1e-11 * extent + 8 * EPS * size, "the estimator differs from the function"
+
+
 def judge(mixture):
     """Raise AssertionError unless all that the mixture's function returns is right."""
     if mixture.function.endswith("unimodal"):
         judge_modes(mixture, np.random.default_rng(len(mixture.problem.y)))
     else:
         judge_values(mixture)
+    judge_estimator(mixture)

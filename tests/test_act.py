@@ -328,6 +328,17 @@ def test_a_sum_whose_parts_alternate_in_height(every):
     assert_allclose(f.vertices(), np.outer([1, 2], np.union1d(x, between)))
 
 
+def test_many_queries_at_once_give_what_each_does_alone():
+    rng = np.random.default_rng(0)
+    x, y = np.cumsum(rng.integers(0, 3, (2, 300)), axis=1) / 7
+    f = AffineCompositionTree(x, y, 0, inf)
+    for matrix in IDENTITY, [[-1, 0], [0, -2]]:
+        f.affine(matrix, [0.25, 0])
+        places = np.concatenate([*f.vertices(), rng.uniform(-99, 99, 999), [np.nan, inf, -inf]])
+        for query in f.evaluate, f.inverse:
+            assert_array_equal(query(places), [query(a) for a in places])
+
+
 def test_affine_visits_no_node():
     assert visits_per_call(2**12, lambda f, a: f.affine([[1, 0], [1, 1]], [a, 0])) == 0
 

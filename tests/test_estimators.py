@@ -202,3 +202,34 @@ def test_a_clash_of_bounds_names_the_samples():
     message = "y_min = 0 at X = -15 to y_max = 1 at X = 15, .* rise of 1.5, and the bounds allow 1$"
     with pytest.raises(lipreg.InfeasibleError, match=message):
         IsotonicRegression(y_min=0, y_max=1, min_slope=0.05).fit([-15, 0, 15], [0, 1, 1])
+
+
+@pytest.mark.parametrize(
+    "slopes", [{"min_slope": 0.01, "max_slope": 3}, {"max_slope": 3}, {"min_slope": 1e-9}]
+)
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1, 1e9), (1e-200, 0), (1e300, 0)])
+def test_the_thresholds_are_the_bends_of_the_fit(slopes, scale, offset):
+    rng, slopes = np.random.default_rng(0), {name: scale * s for name, s in slopes.items()}
+    x = rng.random(50_000).round(6)
+    y = offset + scale * (rng.random(len(x)) < x**2)
+    for estimator, function in zip(ESTIMATORS, [lipreg.isotonic, lipreg.unimodal], strict=True):
+        model, values = estimator(**slopes).fit(x, y), function(y, x=x, **slopes).values
+        assert_allclose(model.predict(x), values, rtol=0, atol=2e-12 * scale + 1e-15 * offset)
+        assert len(model.X_thresholds_) < len(x) / (3 if offset else 10)
+        if "min_slope" not in slopes and not offset:
+            level = np.diff(values[np.argsort(x)]) == 0
+            assert_array_equal(np.diff(model.predict(np.sort(x)))[level], 0)
+
+
+@pytest.mark.parametrize(
+    "T", [[0.5], [[0.5]], [1], np.array([1, 0]), np.float16([[0.5], [1]]), np.arange(4.0)[::-2]]
+)
+def test_quick_input_is_read_like_any_other(T):
+    model = IsotonicRegression().fit([0, 1, 3], [0, 2, 4])
+    assert_array_equal(model.predict(T), model.predict(pd.DataFrame(T)), strict=True)
+
+
+@pytest.mark.parametrize("T", [[np.nan], np.array([np.inf]), np.empty(0), np.ones((1, 2)), ["a"]])
+def test_quick_input_is_checked_like_any_other(T):
+    with pytest.raises(ValueError, match=r"NaN|infinity|0 sample|1 feature|string"):
+        IsotonicRegression().fit([0, 1], [0, 1]).predict(T)

@@ -1,6 +1,7 @@
 """All four solvers against brute force, the optimality conditions and a QP solver."""
 
 import os
+import tracemalloc
 from functools import partial
 from itertools import product
 
@@ -14,6 +15,7 @@ from oracles import (
     assert_feasible,
     assert_optimal,
     brute_force,
+    path,
     quadratic_program,
     top_down,
 )
@@ -166,18 +168,34 @@ def test_a_zero_that_jumps_about(shape, style):
         assert search(mode=mode).loss == pytest.approx(profile[mode], rel=1e-12)
 
 
+@pytest.mark.parametrize("options", [{}, {"profile": True}])
+def test_checkpoints_that_share_little_are_made_again(options):
+    rng, n = np.random.default_rng(0), 12_000
+    y = np.diff(rng.normal(size=n) * np.arange(n) ** 2 / 8, prepend=0)
+    tracemalloc.start()
+    fit = lipreg.unimodal(y, max_slope=1, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 500 * n
+    on_tree = lipreg.tree_unimodal(y, path(n), max_slope=1, profile=True)
+    assert_optimal(Problem(y, path(n), most=1).with_mode(fit.mode), fit.values)
+    assert fit.loss == pytest.approx(on_tree.loss, rel=1e-12)
+    if options:
+        assert_allclose(fit.profile, on_tree.profile, rtol=1e-12)
+
+
 @pytest.mark.parametrize("shape", cases.SHAPES)
 def test_pruning_keeps_the_best_mode_in_noise(shape):
-    # Many modes come close to the best here, and the sweep bets on a horizon.
+    # Many modes come close to the best here, and the sweep sets a horizon.
     rng, n = np.random.default_rng(0), 2500
     parent = cases.tree(shape, n, rng)
     for least, most in (0, 0.1), (0, 0.001), (0.01, 0.3), (-0.05, 0.1), (0, np.inf):
         options = {"y": rng.normal(size=n), "tree": parent, "min_slope": least, "max_slope": most}
         with allowing(0):
-            no_bets = lipreg.tree_unimodal(**options, profile=True)
-        assert lipreg.tree_unimodal(**options).loss == pytest.approx(no_bets.loss, rel=1e-12)
+            plain = lipreg.tree_unimodal(**options, profile=True)
+        assert lipreg.tree_unimodal(**options).loss == pytest.approx(plain.loss, rel=1e-12)
         profile = lipreg.tree_unimodal(**options, profile=True).profile
-        assert_allclose(profile, no_bets.profile, rtol=1e-12)
+        assert_allclose(profile, plain.profile, rtol=1e-12)
 
 
 @pytest.mark.parametrize("shape", ["path", "random", "deep"])

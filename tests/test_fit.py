@@ -46,3 +46,16 @@ def test_predict():
     assert_array_equal(fit.predict([[-np.inf, 1, 2], [3, 9, np.nan]]), [[0, 1, 2], [5, 8, np.nan]])
     assert lipreg.unimodal([0, 4, 0]).predict(1.25) == 3
     assert_allclose(lipreg.isotonic([-1e308, 1e308], x=[-1e308, 1e308]).predict(5e307), 5e307)
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 8, 9, 1000])
+def test_predict_is_linear_interpolation(n):
+    rng = np.random.default_rng(n)
+    x, y = rng.integers(0, 2 * n, n), rng.normal(size=n) + np.arange(n)
+    places = np.append(rng.uniform(-2, 2 * n + 2, 999), x)
+    fit, order = lipreg.unimodal(y, x=x), np.argsort(x)
+    assert_allclose(fit.predict(places), np.interp(places, x[order], fit[order]), rtol=1e-13)
+    assert_array_equal(fit.predict(x[::-1]), fit[::-1])
+    fit = lipreg.isotonic(y)
+    assert_allclose(fit.predict(places), np.interp(places, np.arange(n), fit), rtol=1e-13)
+    assert (np.diff(fit.predict(np.sort(places))) >= 0).all()

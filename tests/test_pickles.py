@@ -70,7 +70,10 @@ def behaviour(name, thing):
 def assert_alike(loaded):
     for name, thing in samples().items():
         for a, b in zip(behaviour(name, loaded[name]), behaviour(name, thing), strict=True):
-            assert_array_equal(a, b)
+            if np.asarray(a).dtype.kind == "f":  # a later solver may round differently
+                assert_allclose(a, b, rtol=1e-14)
+            else:
+                assert_array_equal(a, b)
     assert not loaded["fit"].values.flags.writeable
     assert not loaded["forest"].parent.flags.writeable
     loaded["set"].uninclude(loaded["act"])

@@ -24,7 +24,7 @@ def repeated(call, times=200):
 class Estimator:
     """Both of our models against scikit-learn's plain one, on a million scores."""
 
-    params = list(MODELS)
+    params = (list(MODELS),)
     param_names = ("model",)
     unit = "our time / scikit-learn's"
 

@@ -11,7 +11,16 @@ from .core.problem cimport NO_MODE, Column, Interval, Problem, bounds_at, reroot
 from .core.scalars cimport clamp
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
-from .fast_paths.switches cimport FORCED, FORGETTING, HEAPS, HORIZON, POOLING, PRUNING, SHORT, WINDOW
+from .fast_paths.switches cimport (
+    FORCED,
+    FORGETTING,
+    HEAPS,
+    HORIZON,
+    POOLING,
+    PRUNING,
+    SHORT,
+    WINDOW,
+)
 from .feasibility cimport (
     Clash,
     enforce,
@@ -223,7 +232,8 @@ cdef class Driver:
 
         if not restore(&units, part.values, n):
             fail("overflow", part, 0)
-        if self.bounded and not is_within_bounds(&part.given, part.values):
+        # Filling a gap can turn a miss of a value bound into one of a step bound.
+        if self.bounded and (scaled.gaps or not is_within_bounds(&part.given, part.values)):
             self.take_out_rounding(part, scaled.forced, NO_MODE if directed else mode)
         if self.profiling:
             restore_losses(&units, part.profile, n)

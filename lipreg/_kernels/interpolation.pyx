@@ -71,7 +71,7 @@ def bends(const double[::1] x, const double[::1] y, double tolerance):
             was_level, level = y[k - 1] == y[k], y[k] == y[k + 1]
             # A slope that has over- or underflowed shows nothing.
             if level != was_level or not (
-                level or (least <= slope <= most and 2.0**-900 < fabs(slope) < 2.0**900)
+                level or (least <= slope <= most and 2.0**-900 < fabs(slope) < INFINITY)
             ):
                 out[count] = kept = k
                 count += 1

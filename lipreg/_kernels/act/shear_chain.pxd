@@ -14,7 +14,15 @@
 # Each half ends in a ray, which is a piece so wide that nothing gets past it.
 
 from ..core.scalars cimport greater
-from .shear_nodes cimport BLOCK, MAX_HEIGHT, ShearNode, ShearPool, set_piece, unfold_node
+from .shear_nodes cimport (
+    BLOCK,
+    MAX_HEIGHT,
+    ShearNode,
+    ShearPool,
+    set_piece,
+    shear_node,
+    unfold_node,
+)
 
 cdef enum:
     CHAIN_LIMIT = 48  # nodes that a half may hold between operations
@@ -86,5 +94,12 @@ cdef int truncate(
     ShearPool pool, ShearChain* chain, int side, double* width, double area
 ) except -1 nogil
 cdef int advance(
-    ShearPool pool, ShearChain* chain, int side, double width, double height, Totals* totals
+    ShearPool pool, ShearChain* chain, int side, double width, double height, double slope,
+    Totals* totals,
 ) except -1 nogil
+
+
+cdef inline void shear_half(Half* half, double slope) noexcept nogil:
+    cdef int k
+    for k in range(half.count):
+        shear_node(&half.node[k], slope)

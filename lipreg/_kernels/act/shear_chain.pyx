@@ -90,29 +90,32 @@ cdef inline bint are_parallel(const ShearNode* a, const ShearNode* b) noexcept n
 
 
 cdef int advance(
-    ShearPool pool, ShearChain* chain, int side, double width, double height, Totals* totals
+    ShearPool pool, ShearChain* chain, int side, double width, double height, double slope,
+    Totals* totals,
 ) except -1 nogil:
     """Move the anchor by `width` or by `height`, whichever comes first.
 
-    The stretch that it passes is added to `totals`.
+    The height is that of the chain plus a line of `slope`. The stretch that it passes is added
+    to `totals`, without that line.
     """
     cdef Half* ahead = &chain.half[side]
     cdef Half* behind = &chain.half[1 - side]
     cdef ShearNode* node
     cdef ShearNode part
-    cdef double fraction
+    cdef double fraction, rise
     cdef int passed = 0
     while width > 0 and height > 0:
         node = top(ahead)
-        if node.dx <= width and node.dy <= height and ahead.count > 1:
+        rise = node.dy + slope * node.dx
+        if node.dx <= width and rise <= height and ahead.count > 1:
             part = node[0]
             ahead.count -= 1
             width -= part.dx
-            height -= part.dy
+            height -= rise
         elif node.height == PIECE:
             fraction = lesser(
                 width / node.dx if node.dx > width else 1,
-                height / node.dy if node.dy > height else 1,
+                height / rise if rise > height else 1,
             )
             set_piece(&part, fraction * node.dx, fraction * node.dy)
             node.dx *= 1 - fraction

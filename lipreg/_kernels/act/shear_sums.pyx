@@ -4,7 +4,7 @@ from libc.string cimport memcpy
 
 from ..core.scalars cimport LEFT, RIGHT, lesser
 from .folding cimport Folder, finish_fold, fold_node, fold_tree, pack_loose, start_fold
-from .shear_chain cimport CHAIN_LIMIT, Half, nonzero_width, open_inner, push, top
+from .shear_chain cimport CHAIN_LIMIT, Half, nonzero_width, open_inner, push, shear_half, top
 from .shear_nodes cimport BLOCK, PIECE, Piece, ShearNode, set_piece, shear_node, unpack
 
 cdef enum:
@@ -149,8 +149,7 @@ cdef int finish(ShearPool pool, Sum* total, Source* source, Half* ray, Half* out
         slope = top(ray).dy / top(ray).dx
         for k in range(source.stop - 1, source.next - 1, -1):
             push(rest, source.dx[k], source.dx[k] * source.slope[k])
-        for k in range(rest.count):
-            shear_node(&rest.node[k], slope)
+        shear_half(rest, slope)
     else:
         rest.count = 0
 

@@ -121,7 +121,7 @@ cdef class TreeSolver(Solver):
         if self.space.fast_paths & HORIZON and not problem.bounded:
             if problem.n >= HORIZON_FROM or forced:
                 self.fit(problem, NO_MODE, values)
-                horizon = likely_horizon(problem, values) / (8 if forced else 1)
+                horizon = likely_horizon(problem, values) / (4 if forced else 1)
         self.sweep.prepare(problem, feasible, values, profile)
         cdef int best = self.sweep.run(horizon)
         if best == NO_MODE:
@@ -135,11 +135,11 @@ cdef class TreeSolver(Solver):
 
 
 cdef double likely_horizon(const Problem* problem, const double* values) noexcept nogil:
-    """Far more than noise like these residuals will make any one message pay."""
+    """Well over what noise like these residuals makes any one message pay."""
     cdef double square, total = 0, worst = 0
     cdef int v
     for v in range(problem.n):
         square = at(problem.weight, v) * (values[v] - problem.y[v]) ** 2
         total += square
         worst = greater(worst, square)
-    return 32 * total / problem.n + 2 * worst
+    return 8 * total / problem.n + 1.25 * worst

@@ -1,8 +1,8 @@
-# A PrunedSweep skips a light subtree when a lower bound shows that no mode in it can beat the
-# best so far. There are two bounds.
+# A PrunedSweep skips a vertex or a light subtree when a lower bound shows that no mode there
+# can beat the best so far. There are two bounds.
 #
-# Apart: with the mode below one child, the others cost at least what they do alone. This is a
-# sum of least losses, so it can only skip a mode that wins by a rounding error.
+# Apart: with the mode below one child, the other parts cost at least what they do alone. This is
+# a sum of least losses, so it can only skip a mode that wins by a rounding error.
 #
 # By forces: the loss is convex, so turning edges round gains no more than the forces on them
 # say. This holds only without value bounds. Forces are sums that cancel, so each is taken at

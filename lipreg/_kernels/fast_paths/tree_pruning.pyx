@@ -15,7 +15,7 @@ from ..core.problem cimport (
 from ..core.scalars cimport lesser
 from ..core.workspace cimport take_doubles
 from ..messages.message cimport Minimum
-from ..tree.isotonic_tree cimport SubtreeResults
+from ..tree.isotonic_tree cimport LARGE, SubtreeResults
 from ..tree.unimodal_tree cimport HeavyPath
 
 
@@ -32,9 +32,24 @@ cdef class PrunedSweep(TreeSweep):
 
     cdef void bound_subtrees(self) noexcept nogil:
         bound_apart(self.problem, self.results, self.bound)
+        self.inside_loss = self.results.loss  # which is not read again
+
+    cdef bint is_hopeless(self, const HeavyPath* path, int v) noexcept nogil:
+        cdef const Problem* problem = self.problem
+        cdef double apart = path.outside.minimum.loss + self.inside_loss[path.front]
+        if first_below(problem, v) != path.first:
+            return apart + self.bound[v] >= self.loss
+        # The bound by forces needs the fit with the mode here, and pays on large subtrees.
+        cdef int child = v - 1
+        while child >= path.first and first_below(problem, child) != path.first:
+            if problem.size[child] >= LARGE:
+                return False
+            child -= problem.size[child]
+        return apart >= self.loss
 
     cdef bint may_win(self, const HeavyPath* path, int top) noexcept nogil:
-        if not self.problem.bounded and self.loss <= path.minimum.loss + bound_by_forces(
+        cdef bint by_forces = not self.problem.bounded and path.minimum.loss > -INFINITY
+        if by_forces and self.loss <= path.minimum.loss + bound_by_forces(
             self.problem, self.results, top, path.minimum.zero, self.forces
         ):
             return False

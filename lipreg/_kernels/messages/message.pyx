@@ -8,6 +8,7 @@ from ..act.shear_chain cimport (
     copy_half,
     push_piece,
     release_half,
+    shear_half,
     start_chain,
     truncate,
 )
@@ -66,7 +67,7 @@ cdef int walk(ShearPool pool, Operand* operand, double width, double height) exc
         before = totals.height
         advance(
             pool, &operand.message.chain[k], operand.side,
-            width - totals.width, height - operand.height, totals,
+            width - totals.width, height - operand.height, 0, totals,
         )
         operand.height += totals.height - before
     return 0
@@ -143,16 +144,20 @@ cdef inline int narrow(
     return 0
 
 
-cdef int merge(ShearPool pool, Message* message, Message* other) except -1 nogil:
-    """Add a message of one chain into the first chain."""
+cdef inline int keep_to_horizon(ShearPool pool, Message* message) except -1 nogil:
     cdef Minimum* minimum = &message.minimum
-    align_anchors(pool, message, other)
-    narrow(pool, minimum, other.chain, INFINITY)
-    add_chain(pool, message.chain, other.chain)
     if minimum.loss > 1.25 * minimum.narrowed + minimum.horizon:
         minimum.narrowed = minimum.loss
         narrow(pool, minimum, message.chain, minimum.horizon)
     return 0
+
+
+cdef int merge(ShearPool pool, Message* message, Message* other) except -1 nogil:
+    """Add a message of one chain into the first chain."""
+    align_anchors(pool, message, other)
+    narrow(pool, &message.minimum, other.chain, INFINITY)
+    add_chain(pool, message.chain, other.chain)
+    return keep_to_horizon(pool, message)
 
 
 cdef int include_message(ShearPool pool, Message* message, Message* other) except -1 nogil:
@@ -164,6 +169,21 @@ cdef int include_message(ShearPool pool, Message* message, Message* other) excep
     return 0
 
 
+cdef inline int add_line(ShearPool pool, Message* message, double y, double weight) except -1 nogil:
+    """As the paper does it: shear the one chain, and find its new zero."""
+    cdef Minimum* minimum = &message.minimum
+    cdef Totals passed = Totals(0, 0, 0)
+    cdef int side = y > minimum.zero
+    cdef double distance = fabs(y - minimum.zero)
+    advance(pool, message.chain, side, distance, weight * distance, weight, &passed)
+    shear_half(&message.chain.half[LEFT], weight)
+    shear_half(&message.chain.half[RIGHT], weight)
+    minimum.zero = y if passed.width >= distance else minimum.zero + sign_of(side) * passed.width
+    minimum.loss += 2 * passed.area + weight * (y - minimum.zero) ** 2
+    minimum.clamped |= not minimum.domain.low < minimum.zero < minimum.domain.high
+    return keep_to_horizon(pool, message)
+
+
 cdef int add_vertex(
     ShearPool pool, Message* message, const Problem* problem, int v
 ) except -1 nogil:
@@ -171,14 +191,17 @@ cdef int add_vertex(
     cdef Message own
     cdef double weight = at(problem.weight, v)
     cdef double y = problem.y[v] if weight > 0 else message.minimum.zero
+    count_work(pool.space, 1)
+    if message.count == 1 and not problem.bounded:
+        return add_line(pool, message, y, weight)
+
     cdef Interval bounds = bounds_at(problem, v)
     cdef double zero = clamp(y, bounds.low, bounds.high)
     own.minimum = Minimum(zero, weight * (zero - y) * (zero - y), bounds, False, INFINITY, 0)
     own.count, own.chain = 1, &line
     start_chain(&line, weight)
     push_piece(pool, &line, y < zero, 0, weight * fabs(zero - y))
-    merge(pool, message, &own)
-    return count_work(pool.space, 1)
+    return merge(pool, message, &own)
 
 
 cdef int cross_edge(ShearPool pool, Message* message, Interval step) except -1 nogil:

@@ -14,8 +14,8 @@
 # are taken one at a time, so degree does not matter.
 #
 # The messages of the larger light subtrees are made once and saved. `inside` is built
-# upwards and needed downwards, so its versions are saved too: a few dozen along the
-# path, and all of those between the front and the next one.
+# upwards and needed downwards, so its versions are saved too: up to a thousand along
+# the path, and more of them the nearer they are to the front.
 
 from ..act.shear_chain cimport ShearChain
 from ..act.shear_nodes cimport ShearPool
@@ -26,12 +26,12 @@ from .isotonic_tree cimport SubtreeResults
 
 
 cdef struct HeavyPath:
-    int first
+    int first, top
     int front
     int spacing       # vertices between the checkpoints of `inside`
     int saved_before  # checkpoints that belong to the paths above
     Message outside
-    Minimum minimum   # with the mode at the last vertex passed
+    Minimum minimum   # with the mode at the last vertex passed; the loss is -inf if skipped
 
 
 cdef class TreeSweep:
@@ -43,6 +43,7 @@ cdef class TreeSweep:
     cdef const char* feasible     # by mode, or NULL if all are
     cdef double* profile          # or NULL
     cdef double horizon           # of every message
+    cdef double* inside_loss      # out, by front; or NULL
 
     cdef SubtreeResults results   # a `checkpoint` k >= 0 is in `large`; else it is number ~k
     cdef ShearChain* spare        # for `scan_subtree`
@@ -59,6 +60,7 @@ cdef class TreeSweep:
     cdef int run(self, double horizon) except -2 nogil
     cdef Minimum joint(self, const HeavyPath* path) noexcept nogil
 
-    # A subclass may skip light subtrees in which no mode can win.
+    # A subclass may skip vertices and light subtrees in which no mode can win.
     cdef void bound_subtrees(self) noexcept nogil
+    cdef bint is_hopeless(self, const HeavyPath* path, int v) noexcept nogil
     cdef bint may_win(self, const HeavyPath* path, int top) noexcept nogil

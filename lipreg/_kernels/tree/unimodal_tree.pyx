@@ -18,8 +18,9 @@ from ..messages.message cimport (
 from .isotonic_tree cimport LARGE, levels, scan_subtree, take_chains
 
 cdef enum:
-    CHECKPOINTS = 32    # along one heavy path
+    CHECKPOINTS = 1024  # along one heavy path
     LEAST_SPACING = 64  # vertices between them
+    DENSE = 32          # vertices before the front that get one each, if most fronts are skipped
 
 
 cdef class TreeSweep:
@@ -66,6 +67,11 @@ cdef class TreeSweep:
             v = path.front - 1
             on_path = first_below(problem, v) == path.first
             path.front = v if on_path else first_below(problem, v)
+            if v < path.top and self.is_hopeless(path, v):
+                pass_by(self, path, v)
+                if path.outside.minimum.clamped and horizon < INFINITY:
+                    return NO_MODE
+                continue
             rewind(self, path)
             if on_path:
                 visit_vertex(self, path, v)
@@ -84,8 +90,12 @@ cdef class TreeSweep:
     cdef void bound_subtrees(self) noexcept nogil:
         """Called once `results` are in."""
 
+    cdef bint is_hopeless(self, const HeavyPath* path, int v) noexcept nogil:
+        """Asked of the vertex or light subtree at the front, before `inside` is made."""
+        return False
+
     cdef bint may_win(self, const HeavyPath* path, int top) noexcept nogil:
-        """Asked of the light subtree at the front."""
+        """Asked of a light subtree afterwards."""
         return True
 
 
@@ -100,7 +110,7 @@ cdef int start_path(TreeSweep sweep, HeavyPath* path, int top) except -1 nogil:
     cdef int v = top
     cdef bint at_root = top == problem.n - 1
     cdef SubtreeResults results = sweep.results if at_root else SubtreeResults(NULL, NULL, NULL)
-    path.first, path.front = first_below(problem, top), top + 1
+    path.first, path.top, path.front = first_below(problem, top), top, top + 1
     path.spacing = max(problem.size[top] // CHECKPOINTS, LEAST_SPACING)
     path.saved_before = sweep.checkpoints.count
     while v >= path.first:
@@ -136,12 +146,17 @@ cdef int merge_light(TreeSweep sweep, Message* message, int first) except -1 nog
 cdef int rewind(TreeSweep sweep, const HeavyPath* path) except -1 nogil:
     """Make `inside` the message of the vertices before the front. It stands for UNUPDATE."""
     cdef const Problem* problem = sweep.problem
+    while sweep.checkpoints.last_label() > path.front:
+        sweep.checkpoints.pop()
     cdef int v = sweep.checkpoints.restore(sweep.checkpoints.count - 1, &sweep.inside)
-    cdef int saved = v
+    cdef int spacing, saved = v, dense = path.spacing if sweep.inside_loss == NULL else DENSE
     if v == path.front:
         sweep.checkpoints.pop()
     while v < path.front:
-        if v > saved and (v - saved >= path.spacing or path.front - v <= path.spacing):
+        if sweep.inside_loss != NULL:
+            sweep.inside_loss[v] = sweep.inside.minimum.loss
+        spacing = dense if path.front - v <= path.spacing else path.spacing
+        if v - saved >= (1 if path.front - v <= dense else spacing):
             sweep.checkpoints.save(&sweep.inside, v)
             saved = v
         if first_below(problem, v) == path.first:
@@ -153,10 +168,18 @@ cdef int rewind(TreeSweep sweep, const HeavyPath* path) except -1 nogil:
     return 0
 
 
-cdef int visit_vertex(TreeSweep sweep, HeavyPath* path, int v) except -1 nogil:
+cdef int pass_by(TreeSweep sweep, HeavyPath* path, int v) except -1 nogil:
+    """Take the vertex or light subtree at the front into `outside`."""
+    if first_below(sweep.problem, v) != path.first:
+        return merge_light(sweep, &path.outside, path.front)
     if v < sweep.problem.n - 1:
         cross_edge(sweep.pool, &path.outside, step_at(sweep.problem, v))
-    add_vertex(sweep.pool, &path.outside, sweep.problem, v)
+    path.minimum.loss = -INFINITY
+    return add_vertex(sweep.pool, &path.outside, sweep.problem, v)
+
+
+cdef int visit_vertex(TreeSweep sweep, HeavyPath* path, int v) except -1 nogil:
+    pass_by(sweep, path, v)
     path.minimum = sweep.joint(path)
     if sweep.feasible == NULL or sweep.feasible[v]:
         if sweep.profile != NULL:
@@ -173,7 +196,7 @@ cdef int visit_light(TreeSweep sweep, HeavyPath* path, int v) except -1 nogil:
         path[1].outside.chain = path.outside.chain + path.outside.count
         copy_message(sweep.pool, &path.outside, &path[1].outside)
         include_message(sweep.pool, &path[1].outside, &sweep.inside)
-    merge_light(sweep, &path.outside, path.front)
+    pass_by(sweep, path, v)
     return enter
 
 
