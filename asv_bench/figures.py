@@ -1,21 +1,23 @@
 """Measure the installed lipreg beside its peers, and rewrite docs/performance.md.
 
 It takes about half an hour. Run nothing else meanwhile. To renew only some parts, name them:
-machine, usual_cases, beside_peers, small_calls, growth, plot.
+machine, estimator, reading, usual_cases, beside_peers, small_calls, hardest, plot.
 """
 
 import multiprocessing
 import os
+import pickle
 import platform
 import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from benchmarks import peers, ratios, workloads
+from benchmarks import peers, queries, ratios, workloads
 from benchmarks.measures import best_times, peak_bytes
 from benchmarks.workloads import MILLION
 
@@ -30,11 +32,35 @@ def table(head, rows):
 def machine():
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
-    names = "lipreg", "numpy", "scipy", "higra", "matcouply", "piqp"
+    names = "lipreg", "numpy", "scipy", "scikit-learn", "higra", "matcouply", "piqp"
     return (
         f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, "
         f"{platform.system()}, Python {platform.python_version()}; "
         f"{', '.join(f'{name} {version(name)}' for name in names)}."
+    )
+
+
+def estimator():
+    columns = []
+    for model in queries.MODELS:
+        suite = queries.Estimator()
+        suite.setup(model)
+        timed = suite.track_fit, suite.track_predict, suite.track_predict_one
+        sizes = " / ".join(f"{len(pickle.dumps(each)) / 1000:.0f}" for each in suite.models)
+        columns.append([*(f"{track(model):.2f}" for track in timed), sizes])
+    names = "`fit`", "`predict` of a million", "`predict` of one", "pickle, kB: ours / its"
+    return table(
+        ["Our time / scikit-learn's", "Plain", "Sloped"], zip(names, *columns, strict=True)
+    )
+
+
+def reading():
+    ratios = [queries.Evaluate().track_ratio(*p) for p in product(*queries.Evaluate.params)]
+    return (
+        f"`Fit.predict` of one value takes {queries.PredictOne().track_microseconds(MILLION):.0f} "
+        "µs on a million unsorted points.\n`AffineCompositionTree.evaluate` takes "
+        f"{min(ratios):.1f} to {max(ratios):.1f} times as long as `numpy.interp`, for a thousand or"
+        "\na million random places on a thousand to a million vertices."
     )
 
 
@@ -96,15 +122,23 @@ def small_calls():
     return table(["Points", "SciPy, µs", "lipreg, no slope bound", "lipreg, slope bound"], rows)
 
 
-def growth():
-    rows = []
+def hardest():
+    found = {}
     for case in ratios.Growth.params:
-        n = MILLION if case.startswith("isotonic") else MILLION // 20
+        n = ratios.Growth.size(case)
         large, small = (best_times(workloads.call(case, size))[0] for size in (10 * n, n))
         memory = peak_bytes(workloads.call(case, n)) / n
-        cells = f"{n:,}", f"{1e3 * small:,.0f}", f"{large / small:.1f}", f"{memory:.0f}"
-        rows.append([f"`{case}`", *cells])
-    return table(["Case", "n", "ms", "Growth", "Bytes per vertex"], rows)
+        function, _, name = case.partition("/")
+        found.setdefault(function, []).append((1e6 * small / n, name, n, large / small, memory))
+        print(case, *found[function][-1], flush=True)
+    rows = []
+    for function, results in found.items():
+        time, name, n, _, _ = max(results)
+        growth, memory = (max(result[k] for result in results) for k in (3, 4))
+        cells = f"{n:,}", f"`{name}`", f"{time:.1f}", f"{growth:.1f}", f"{memory:.0f}"
+        rows.append([f"`{function}`", *cells])
+    head = ["Function", "n", "Slowest input", "Its µs per vertex", "Worst growth", "Most bytes"]
+    return table(head, rows)
 
 
 def plot():
@@ -135,7 +169,7 @@ def plot():
 def main(names):
     page = DOCS / "performance.md"
     text = page.read_text(encoding="utf-8")
-    for part in machine, usual_cases, beside_peers, small_calls, growth:
+    for part in machine, estimator, reading, usual_cases, beside_peers, small_calls, hardest:
         if names and part.__name__ not in names:
             continue
         start, end = f"<!-- {part.__name__} -->", "<!-- end -->"

@@ -152,7 +152,8 @@ def unimodal(
     """Find the least-squares fit with one peak, with bounded slopes.
 
     The slopes bound the rise towards the mode from either side, and the mode is the best
-    of all. It takes O(n log n) time, and O(n) if only `weights` and `valley` are set.
+    of all. It takes O(n log n) time, and O(n) with no slope bounds, no profile, and value
+    bounds that are the same for all points.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ from ._positions import NUMBERS, Scale, scale_from
 from ._state import Immutable, State, read_only, reading, stamped
 
 
-class Fit(Immutable, Sequence[Any]):
+class Fit(Immutable):
     """What the four fitting functions return.
 
     It is immutable, and so are its arrays: copy one to change it.
@@ -141,6 +141,9 @@ class Fit(Immutable, Sequence[Any]):
                 counts=(0, 0),
             )
         vars(self).update(vars(fit))
+
+
+Sequence.register(Fit)  # polars takes nothing else for a column
 
 
 def new_fit(

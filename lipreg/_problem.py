@@ -83,8 +83,6 @@ class Data:
 
 
 def read_data(y: ArrayLike, axis: int) -> Data:
-    if axis is LAST and is_ready(y) and y.ndim == 1 and len(y) <= MAX_VERTICES:
-        return Data(y, 0, len(y), ())
     array = as_array("y", y)
     shape = array.shape
     if not shape:
@@ -99,8 +97,10 @@ def read_data(y: ArrayLike, axis: int) -> Data:
 
 
 def read_path(y: ArrayLike, axis: int, x: ArrayLike | None, per: object) -> tuple[Data, Path]:
+    if axis is LAST and x is per is None and is_ready(y) and y.ndim == 1 and len(y) <= MAX_VERTICES:
+        return Data(y, 0, len(y), ()), Path(len(y))  # a short call is mostly this kind of work
     data = read_data(y, axis)
-    advice = _column_advice(data, axis) if data.others else ""
+    advice = _column_advice(data, axis)
     path = path_through(x, per, data.n, advice)
     if advice:
         warn(f"each series has one point, so nothing is fitted{advice}, or axis=-1 to keep it so")
@@ -138,7 +138,13 @@ def normalise(
         high: Table = max_slope
     else:
         low, high = _slope_bounds(min_slope, max_slope, topology)
-    least, most = topology.steps(low), topology.steps(high)
+    least, most = low, high
+    if (
+        topology.x is not None
+        or topology.layout is not None
+        or not type(low) is type(high) is float
+    ):
+        least, most = topology.steps(low), topology.steps(high)
     if not (type(least) is type(most) is float and least < math.inf and most > -math.inf):
         least, most = _step_tables(topology, least, most)
     if falling:

@@ -57,8 +57,7 @@ class Path:
     points: Points | None = None  # `x`, but times are still times
     scale: Scale = NUMBERS
     per: np.timedelta64 | None = None
-    layout: None = None
-    lengths: None = None
+    layout = lengths = None
 
     def describe(self, position: int) -> str:
         vertex = f"vertex {position if self.order is None else self.order[position]}"
@@ -128,7 +127,7 @@ class Trees:
 
 def path_through(x: ArrayLike | None, per: object, n: int, advice: str = "") -> Path:
     if x is None:
-        return Path(n) if per is None else Path(n, per=unit_of_time(per, "x", NUMBERS))
+        return Path(n, per=unit_of_time(per, "x", NUMBERS))
     points, scale = read_positions("x", x)
     if points.shape != (n,):
         raise ValueError(

@@ -65,14 +65,18 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
     out_of_bounds: _OutOfBounds
     max_slope: float
     min_slope: float
-    per: Duration | None
+    per: Duration | None = None  # also for a subclass whose __init__ does not set it
 
     #: None for a model from a pickle that did not say whether it was fitted on times.
     _scale: Scale | None = NUMBERS
     _assigned_f: Callable[[ArrayLike], Any] | None = None
+    _has_mode: ClassVar[bool]
 
-    def _solve(self, x: Floats, y: Floats, fit_samples: Callable[[bool, bool], Fit]) -> Fit:
-        """Call ``fit_samples(falling, unimodal)``, and set what only this shape has."""
+    def _is_falling(self, x: Floats, y: Floats) -> bool:
+        raise NotImplementedError
+
+    def _note_shape(self, falling: bool, knots: Points, fit: Fit) -> None:
+        """Set the fitted attributes that only this shape has."""
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
@@ -109,15 +113,12 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         x, data = scale.floats(knots).astype(float, copy=False), read_data(target.take(order), LAST)
         path = _Samples(len(x), x, None, None, knots, scale, per)
         options = self.max_slope, self.min_slope, None if weights is None else weights.take(order)
+        falling = self._is_falling(scale.floats(points), target)
+        batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")
+        fit = solve(data, path, batch, 1, self._has_mode)
 
-        def fit_samples(falling: bool, unimodal: bool) -> Fit:
-            batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")
-            fit = solve(data, path, batch, 1, unimodal)
-            if unimodal:
-                self.mode_ = knots[fit.mode]
-            return fit
-
-        self._keep_bends(knots, x, self._solve(scale.floats(points), target, fit_samples).values)
+        self._note_shape(falling, knots, fit)
+        self._keep_bends(knots, x, fit.values)
         self.__dict__.pop("_assigned_f", None)
         self._scale = scale
         return self
@@ -163,13 +164,13 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
 
     def _read(self, x: ArrayLike) -> Floats:
         points = (self._scale or NUMBERS).read("x", x)
-        return self._interpolate(points.ravel(), False).reshape(points.shape)
+        return self._interpolate(points.ravel()).reshape(points.shape)
 
-    def _interpolate(self, points: Floats, clip: bool) -> Floats:
+    def _interpolate(self, points: Floats) -> Floats:
         knots = np.ascontiguousarray((self._scale or NUMBERS).floats(self.X_thresholds_), float)
         values = np.ascontiguousarray(self.y_thresholds_, float)
         # Like scikit-learn's, a model of one point is that constant everywhere.
-        limited = not clip and len(knots) > 1
+        limited = len(knots) > 1
         if limited and self.out_of_bounds == "raise":
             for value in points[(points < knots[0]) | (points > knots[-1])][:1]:
                 shown = "" if self._scale and self._scale.is_time else f" ({value})"
@@ -192,19 +193,19 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         """
         if not self.__sklearn_is_fitted__():
             check_is_fitted(self)
-        x, clip = read_on_scale(T, self._scale), self.out_of_bounds == "clip"
-        dtype = self.y_thresholds_.dtype if hasattr(self, "y_thresholds_") else np.dtype(float)
-        if isinstance(self.X_min_, np.float32):
+        x = read_on_scale(T, self._scale)
+        knots, values = (getattr(self, name, x) for name in ("X_thresholds_", "y_thresholds_"))
+        if knots.dtype == np.float32:
             # The range is judged in float32. Within it, finer scores keep their ranking.
             with np.errstate(over="ignore"):
                 rounded = x.astype(np.float32).astype(float)
-            inside = (float(self.X_min_) <= x) & (x <= float(self.X_max_))
-            x = rounded if dtype == np.float32 else np.where(inside, x, rounded)
-        if self._assigned_f is None:
-            return self._interpolate(x, clip).astype(dtype, copy=False)
-        if clip:
-            x = x.clip(*(self._scale or NUMBERS).floats(np.array([self.X_min_, self.X_max_])))
-        return np.asarray(self._assigned_f(x), dtype)
+            inside = (float(knots[0]) <= x) & (x <= float(knots[-1]))
+            x = rounded if values.dtype == np.float32 else np.where(inside, x, rounded)
+        if self.out_of_bounds == "clip":
+            ends = (self._scale or NUMBERS).floats(np.array([self.X_min_, self.X_max_]))
+            x = x.clip(*ends.tolist())
+        predicted = self._interpolate(x) if self._assigned_f is None else self._assigned_f(x)
+        return np.asarray(predicted, np.float32 if values.dtype == np.float32 else float)
 
     def transform(self, T: ArrayLike) -> Array:
         """Do as `predict` does, with the output that ``set_output`` asks for.
@@ -304,6 +305,8 @@ class IsotonicRegression(_ShapeRegression, sklearn.isotonic.IsotonicRegression):
     array([2. , 9.5])
     """
 
+    _has_mode = False
+
     def __init__(
         self,
         *,
@@ -320,13 +323,13 @@ class IsotonicRegression(_ShapeRegression, sklearn.isotonic.IsotonicRegression):
         self.out_of_bounds = out_of_bounds
         self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
 
-    def _solve(self, x: Floats, y: Floats, fit_samples: Callable[[bool, bool], Fit]) -> Fit:
+    def _is_falling(self, x: Floats, y: Floats) -> bool:
         if self.increasing not in (True, False, "auto"):
             raise ValueError(f"increasing must be True, False or 'auto', not {self.increasing!r}")
-        increasing = bool(check_increasing(x, y) if self.increasing == "auto" else self.increasing)
-        fit = fit_samples(not increasing, False)
-        self.increasing_ = increasing
-        return fit
+        return not (check_increasing(x, y) if self.increasing == "auto" else self.increasing)
+
+    def _note_shape(self, falling: bool, knots: Points, fit: Fit) -> None:
+        self.increasing_ = not falling
 
 
 class UnimodalRegression(_ShapeRegression, BaseEstimator):  # type: ignore[misc]
@@ -364,6 +367,7 @@ class UnimodalRegression(_ShapeRegression, BaseEstimator):  # type: ignore[misc]
     # As in scikit-learn's class, the argument is T, and routing would take that for metadata.
     __metadata_request__predict: ClassVar = {"T": UNUSED}
     __metadata_request__transform: ClassVar = {"T": UNUSED}
+    _has_mode = True
 
     def __init__(
         self,
@@ -381,8 +385,11 @@ class UnimodalRegression(_ShapeRegression, BaseEstimator):  # type: ignore[misc]
         self.out_of_bounds = out_of_bounds
         self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
 
-    def _solve(self, x: Floats, y: Floats, fit_samples: Callable[[bool, bool], Fit]) -> Fit:
-        return fit_samples(as_flag("valley", self.valley), True)
+    def _is_falling(self, x: Floats, y: Floats) -> bool:
+        return as_flag("valley", self.valley)
+
+    def _note_shape(self, falling: bool, knots: Points, fit: Fit) -> None:
+        self.mode_ = knots[fit.mode]
 
 
 def isotonic_regression(

@@ -30,6 +30,10 @@ class Growth:
     param_names = ("case",)
     unit = "time at 10 n / time at n"
 
+    @staticmethod
+    def size(case):
+        return MILLION if case.startswith("isotonic") else MILLION // 20
+
     def track_ratio(self, case):
-        n = MILLION if case.startswith("isotonic") else MILLION // 20
+        n = self.size(case)
         return ratio(workloads.call(case, 10 * n), workloads.call(case, n))

@@ -132,7 +132,6 @@ USUAL = [
     "unimodal/bump/free",
     *cases("unimodal", PEAKS),
     "unimodal/bump/profile",
-    "unimodal/bump/outliers",
     *cases("unimodal", SEASONS),
     *cases("unimodal", SEASONS, "free/y_min"),
     *cases("unimodal", SEASONS, "free/missing"),
@@ -147,6 +146,7 @@ USUAL = [
 HARD = [
     "isotonic/leaps",
     *cases("unimodal", HARD_PATHS),
+    "unimodal/tight_bump/outliers",
     *cases("unimodal", HARD_PATHS, "profile"),
     *cases("tree_isotonic", HARD_TREES),
     *cases("tree_unimodal", HARD_TREES),

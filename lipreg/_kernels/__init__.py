@@ -7,7 +7,8 @@ path        the solvers on a path                                  sections 4 an
 tree        the solvers on a tree                                  sections 6 and 7
 fast_paths  quicker ways to the same fits
 driver.pyx  the way in, with `scaling`, `feasibility` and `gaps` round a solver
-            and `interpolation`, which reads a fit afterwards
+
+`interpolation`, beside the driver, reads a finished fit.
 
 Up to `tree`, this is the paper's algorithm, and it runs with all of `fast_paths` switched off.
 Read a module's ``.pxd`` before its ``.pyx``. docs/how_it_works.md defines the few special words.

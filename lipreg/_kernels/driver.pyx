@@ -150,10 +150,11 @@ cdef class Driver:
             self.profile = solution.profile
 
         cdef Py_ssize_t n = self.y.shape[1]
-        self.space = Workspace(stop, fast_paths)
+        self.space = Workspace.__new__(Workspace, stop, fast_paths)
         self.on_path = batch.layout is None
         if self.on_path:
-            self.solver = PathSolver(self.space, n if self.unimodal else n // 2, threaded)
+            n = n if self.unimodal else n // 2
+            self.solver = PathSolver.__new__(PathSolver, self.space, n, threaded)
         else:
             self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
             self.solver = TreeSolver(self.space, n, self.profiling)

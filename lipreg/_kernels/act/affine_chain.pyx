@@ -245,7 +245,7 @@ cdef class AffineChain:
 
     def vertices(self):
         cdef double[::1] x = np.empty(self.root.count), y = np.empty(self.root.count)
-        cdef AffineNode pending[MAX_HEIGHT + 2]
+        cdef AffineNode pending[MAX_HEIGHT + 2]  # as in `cut`
         cdef AffineNode child[2]
         cdef Point last = Point(-INFINITY, -INFINITY)
         cdef int rank, top = 0

@@ -34,7 +34,7 @@ cdef class Merger:
     cdef bint subtracting
     cdef double left_slope, right_slope  # of the result
 
-    cdef AffineNode pending[MAX_HEIGHT + 2]    # the rest of f, its next node on top
+    cdef AffineNode pending[MAX_HEIGHT + 2]    # the rest of f, next on top; one for each level
     cdef int top
     cdef Point passed                    # f's last vertex so far; x is -inf at first
 

@@ -58,9 +58,13 @@ cdef class ShearPool:
         self.inner.used = self.blocks.used = 0
         self.inner.free = self.blocks.free = -1
 
+    cdef void shrink(self) noexcept nogil:
+        """Forget every node, and let the memory go when the next one is made."""
+        self.inner = self.blocks = Slots(0, 0, -1)
+
     cdef bint is_crowded(self) noexcept nogil:
-        """Whether it has held more than was expected."""
-        return max(self.inner.used, self.blocks.used) > expected_size(self)
+        """Whether it has held twice what was expected."""
+        return max(self.inner.used, self.blocks.used) > 2 * expected_size(self)
 
     cdef int grow_inner(self) except -1 nogil:
         cdef Py_ssize_t size, used = self.inner.used

@@ -27,8 +27,11 @@ cdef class Solver:
 @cython.final
 cdef class PathSolver(Solver):
     cdef Scan forward, backward
+    cdef Py_ssize_t vertices
     cdef bint threaded
 
+    cdef int make_scans(self) except -1 nogil
+    cdef Scan new_scan(self)
     cdef int find_best(
         self, const Problem* problem, const char* feasible, double* values, double* profile
     ) except -1 nogil

@@ -40,10 +40,20 @@ cdef class Solver:
 @cython.final
 cdef class PathSolver(Solver):
     def __cinit__(self, Workspace space not None, Py_ssize_t vertices, bint threaded):
-        kind = WindowScan if space.fast_paths & WINDOW else Scan
-        self.space, self.threaded = space, threaded
-        self.forward = kind(Workspace(space.stop, space.fast_paths), vertices)
-        self.backward = kind(Workspace(space.stop, space.fast_paths), vertices)
+        self.space, self.vertices, self.threaded = space, vertices, threaded
+
+    cdef int make_scans(self) except -1 nogil:
+        """On first use, since that takes longer than pooling a short series."""
+        if self.forward is None:
+            with gil:
+                self.forward, self.backward = self.new_scan(), self.new_scan()
+        return 0
+
+    cdef Scan new_scan(self):
+        cdef Workspace space = Workspace.__new__(Workspace, self.space.stop, self.space.fast_paths)
+        if space.fast_paths & WINDOW:
+            return WindowScan.__new__(WindowScan, space, self.vertices)
+        return Scan.__new__(Scan, space, self.vertices)
 
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
         cdef int fast_paths = self.space.fast_paths
@@ -51,6 +61,7 @@ cdef class PathSolver(Solver):
         if sign:
             fit_by_pooling(self.space, problem, sign, False, values)
             return 0
+        self.make_scans()
         if fast_paths & WINDOW:
             return fit_path_on_windows(
                 <WindowScan>self.forward, <WindowScan>self.backward, problem, mode, self.threaded,
@@ -75,6 +86,7 @@ cdef class PathSolver(Solver):
         cdef int sign = pooling_sign(problem) if fast_paths & POOLING and profile == NULL else 0
         if sign:
             return fit_by_pooling(self.space, problem, sign, True, values)
+        self.make_scans()
         if fast_paths & SHORT and problem.n <= SHORT_PATH:
             self.forward.space.taken = 0
             best = search_short_path(self.forward.pool, problem, feasible, values, profile)
@@ -90,6 +102,8 @@ cdef class PathSolver(Solver):
         return search_path(self.space, self.forward, self.backward, &search, self.threaded, values)
 
     cdef void collect_counts(self) noexcept nogil:
+        if self.forward is None:
+            return
         self.space.visits += self.forward.space.visits + self.backward.space.visits
         self.space.fallbacks += self.forward.space.fallbacks + self.backward.space.fallbacks
 

@@ -16,10 +16,9 @@ from .window_loop cimport scan_window
 @cython.final
 cdef class WindowScan(Scan):
     cdef int reserve(self) except -1 nogil:
-        self.space.taken = 0
         cdef Py_ssize_t vertices = self.count // max(self.segments, 1) + 1
         self.window = take_window(self.space, (2 + self.traversal.problem.bounded) * vertices)
-        return Scan.reserve(self)
+        return 0
 
     cdef void load(self, Message* message) noexcept nogil:
         load_window(self.window, message)

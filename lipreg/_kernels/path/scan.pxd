@@ -7,7 +7,6 @@
 # unless the zero leaps about. Then the scan keeps a few, and `restore` makes the others again,
 # which costs one more pass if the segments are visited from left to right.
 
-from ..act.shear_chain cimport ShearChain
 from ..act.shear_nodes cimport ShearPool
 from ..core.problem cimport Interval, Problem, everything, reversed_step, step_at
 from ..core.scalars cimport greater, lesser
@@ -39,7 +38,6 @@ cdef class Scan:
     cdef ShearPool pool
     cdef Checkpoints checkpoints
     cdef Message message
-    cdef ShearChain chain
 
     # What `run` is to do.
     cdef Traversal traversal

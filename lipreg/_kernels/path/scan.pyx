@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY
 
+from ..act.shear_chain cimport ShearChain
 from ..messages.message cimport add_vertex, copy_message, cross_edge, release_message, start_message
 
 from ..core.threads import run_together
@@ -13,9 +14,8 @@ cdef enum:
 cdef class Scan:
     def __cinit__(self, Workspace space not None, Py_ssize_t vertices):
         self.space = space
-        self.pool = ShearPool(space, 7 * vertices // 2)
-        self.checkpoints = Checkpoints(self.pool)
-        self.message.chain = &self.chain
+        self.pool = ShearPool.__new__(ShearPool, space, 7 * vertices // 2)
+        self.checkpoints = Checkpoints.__new__(Checkpoints, self.pool)
 
     cdef int take_in(self, const Traversal* traversal, int first, int count) except -1 nogil:
         """The paper's UPDATE, for `count` vertices from `first` on."""
@@ -31,7 +31,7 @@ cdef class Scan:
 
     cdef int reserve(self) except -1 nogil:
         """Get the memory for a new run."""
-        self.checkpoints.clear()
+        self.message.chain = <ShearChain*>self.space.take(sizeof(ShearChain))
         return 0
 
     cdef void load(self, Message* message) noexcept nogil:
@@ -48,6 +48,7 @@ cdef class Scan:
 
     cdef int run(self) except -1 nogil:
         if not self.run_with(1):
+            self.pool.shrink()
             self.run_with((self.segments // FEW + 1) * (1 if self.traversal.direction < 0 else 2))
         return 0
 
@@ -56,6 +57,8 @@ cdef class Scan:
         cdef ShearChain chain
         cdef Message message
         cdef int k, first = 0 if self.traversal.direction > 0 else self.traversal.problem.n - 1
+        self.space.taken = 0
+        self.checkpoints.clear()
         self.reserve()
         self.spacing, message.chain = spacing, &chain
         start_message(&message, self.traversal.problem.y[first], INFINITY)
