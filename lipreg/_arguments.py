@@ -25,7 +25,7 @@ DATE = datetime.date | np.datetime64
 DURATION = datetime.timedelta | np.timedelta64
 
 _FLOAT64 = np.dtype(np.float64)
-_DEEPEST = 32  # levels of lists; one that holds itself has no end
+_DEEPEST = 8  # levels of lists that are searched for masks; one that holds itself has no end
 _KINDS = {"S": "strings", "U": "strings", "T": "strings", "M": "dates", "m": "durations"}
 
 
