@@ -130,7 +130,7 @@ def hardest():
         memory = peak_bytes(workloads.call(case, n)) / n
         function, _, name = case.partition("/")
         found.setdefault(function, []).append((1e6 * small / n, name, n, large / small, memory))
-        print(case, *found[function][-1], flush=True)
+        print(case, *found[function][-1][2:], flush=True)
     rows = []
     for function, results in found.items():
         time, name, n, _, _ = max(results)

@@ -178,23 +178,34 @@ cdef bint keeps_constraints(const Problem* problem, const double* values) noexce
     return excess <= 3 * DBL_EPSILON * size
 
 
+cdef inline bint is_plain_order(const Problem* problem, int mode) noexcept nogil:
+    """If so, there is nothing to check: `mix` is monotone, and never leaves its two ends."""
+    if problem.up != NULL or problem.bounded or problem.least.stride or problem.most.stride:
+        return False
+    cdef Interval step = step_at(problem, 0)
+    return (mode == NO_MODE or is_observed(problem, mode)) and (
+        (step.low == 0 and step.high == INFINITY) or (step.low == -INFINITY and step.high == 0)
+    )
+
+
 cdef int fill_gaps(
     Workspace space, const Problem* problem, const double* spacing, int mode, bint movable,
     double* values,
 ) except -2 nogil:
     cdef Problem directed = problem[0]
     cdef int taken = space.taken
-    if mode != NO_MODE:
-        if movable and not is_observed(problem, mode):
-            mode = leave_gap(space, problem, mode, values)
-        reroot(&directed, mode, take_doubles(space, 2 * <size_t>problem.n))
+    if movable and not is_observed(problem, mode):
+        mode = leave_gap(space, problem, mode, values)
     if problem.up == NULL:
         aim_on_path(problem, spacing, mode, values)
     else:
         aim_on_tree(space, problem, spacing, values)
-    if not keeps_constraints(&directed, values):
-        pin_observed(space, &directed, values, NULL)
-        clamp_fit(space, &directed, values)
-        enforce(space, &directed, values)
+    if not is_plain_order(problem, mode):
+        if mode != NO_MODE:
+            reroot(&directed, mode, take_doubles(space, 2 * <size_t>problem.n))
+        if not keeps_constraints(&directed, values):
+            pin_observed(space, &directed, values, NULL)
+            clamp_fit(space, &directed, values)
+            enforce(space, &directed, values)
     space.taken = taken
     return mode

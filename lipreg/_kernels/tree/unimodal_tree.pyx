@@ -18,9 +18,12 @@ from ..messages.message cimport (
 from .isotonic_tree cimport LARGE, levels, scan_subtree, take_chains
 
 cdef enum:
-    CHECKPOINTS = 1024  # along one heavy path
-    LEAST_SPACING = 64  # vertices between them
-    DENSE = 32          # vertices before the front that get one each, if most fronts are skipped
+    # A heavy path gets FEW checkpoints, or as many more as keep them WIDEST apart, up to MOST.
+    FEW = 32
+    MOST = 1024
+    WIDEST = 1024
+    LEAST_SPACING = 64
+    DENSE = 32  # vertices before the front that get one each, if most fronts are skipped
 
 
 cdef class TreeSweep:
@@ -111,7 +114,8 @@ cdef int start_path(TreeSweep sweep, HeavyPath* path, int top) except -1 nogil:
     cdef bint at_root = top == problem.n - 1
     cdef SubtreeResults results = sweep.results if at_root else SubtreeResults(NULL, NULL, NULL)
     path.first, path.top, path.front = first_below(problem, top), top, top + 1
-    path.spacing = max(problem.size[top] // CHECKPOINTS, LEAST_SPACING)
+    cdef int size = problem.size[top]
+    path.spacing = max(size // MOST, min(size // FEW, WIDEST), LEAST_SPACING)
     path.saved_before = sweep.checkpoints.count
     while v >= path.first:
         if first_below(problem, v) == path.first:
