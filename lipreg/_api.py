@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ._arguments import as_flag, thread_count
 from ._fit import Fit
 from ._forest import Forest
+from ._losses import LossName, read_loss
 from ._problem import LAST, normalise, read_path, read_trees
 from ._solve import solve
 from ._times import Duration
@@ -40,15 +41,27 @@ mode : int or array_like of int, optional
     Fix the mode at this index instead of searching: one for each series or tree.
 profile : bool, default False
     Also find the least loss with the mode at every vertex.""",
-    "options": """
+    "slopes": """
 max_slope, min_slope : float or array_like, default inf and 0
     Bounds on each edge's step divided by its length, of either sign or infinite. An
     array has one value per edge: n - 1 on a path, where `x` must then rise strictly, and
-    on a forest in the order in which its edges were given.
+    on a forest in the order in which its edges were given.""",
+    "options": """
 weights : float or array_like, optional
     Finite and >= 0: a number, one value per vertex, or the shape of `y`.
 y_min, y_max : float or array_like, optional
-    Bounds on the fitted values, shaped as `weights`. Equal values pin a vertex.
+    Bounds on the fitted values, shaped as `weights`. Equal values pin a vertex.""",
+    "loss": """
+loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
+    What a vertex costs, times its weight, with ``r = y - s``: ``r**2``; ``abs(r)``;
+    ``max(quantile * r, (quantile - 1) * r)``; or ``r**2`` up to ``abs(r) = delta`` and
+    ``2 * delta * abs(r) - delta**2`` beyond. Where many fits are optimal, the result is the
+    midpoint of the least and the greatest.
+quantile : float, optional
+    For ``loss='quantile'``: strictly between 0 and 1.
+delta : float, optional
+    For ``loss='huber'``: positive, in the units of `y`.""",
+    "batch": """
 nan_policy : {'raise', 'omit'}, default 'raise'
     With 'omit', NaN, None and masked entries of `y` get the weight 0. Such a vertex takes the
     mean of its neighbours, weighted by 1 / length, as far as the constraints allow.
@@ -85,15 +98,18 @@ def isotonic(
     weights: ArrayLike | None = None,
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
-    """Find the least-squares fit that only rises, with bounded slopes.
+    """Find the best fit that only rises, with bounded slopes.
 
-    Minimises ``sum(weights * (s - y)**2)`` subject to
+    Minimises ``sum(weights * (s - y)**2)``, or another `loss`, subject to
     ``min_slope <= diff(s) / diff(x) <= max_slope`` and ``y_min <= s <= y_max``. It takes
-    O(n log n) time, and O(n) with no upper slope bound.
+    O(n log n) time, and O(n) for least squares with no upper slope bound.
 
     Parameters
     ----------
@@ -101,7 +117,10 @@ def isotonic(
     {x}
     increasing : bool, default True
         If False, the fit falls, and the slopes bound the fall.
+    {slopes}
     {options}
+    {loss}
+    {batch}
 
     Returns
     -------
@@ -122,12 +141,18 @@ def isotonic(
 
     >>> lipreg.isotonic([0, 10], max_slope=1, y_max=2).values
     array([1., 2.])
+
+    An outlier does not drag a median with it:
+
+    >>> lipreg.isotonic([0, 1, 100, 3, 4], max_slope=1, loss="absolute_error").values
+    array([0., 1., 2., 3., 4.])
     """
     data, topology = read_path(y, axis, x, per)
     falling = not as_flag("increasing", increasing)
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
     )
+    batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers))
 
 
@@ -145,22 +170,28 @@ def unimodal(
     weights: ArrayLike | None = None,
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
-    """Find the least-squares fit with one peak, with bounded slopes.
+    """Find the best fit with one peak, with bounded slopes.
 
     The slopes bound the rise towards the mode from either side, and the mode is the best
-    of all. It takes O(n log n) time, and O(n) with no slope bounds, no profile, and value
-    bounds that are the same for all points.
+    of all. It takes O(n log n) time, and O(n) for least squares with no slope bounds, no
+    profile, and value bounds that are the same for all points.
 
     Parameters
     ----------
     {y}
     {x}
     {peak}
+    {slopes}
     {options}
+    {loss}
+    {batch}
 
     Returns
     -------
@@ -185,6 +216,7 @@ def unimodal(
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
     )
+    batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))
 
 
@@ -199,11 +231,14 @@ def tree_isotonic(
     weights: ArrayLike | None = None,
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
-    """Find the least-squares fit that rises towards the root, with bounded slopes.
+    """Find the best fit that rises towards the root, with bounded slopes.
 
     The slopes bound ``(s[parent] - s[child]) / length`` on every edge. It takes
     O(n log n) time on every shape of tree.
@@ -215,7 +250,10 @@ def tree_isotonic(
     increasing : bool, default True
         If False, the fit falls towards the root, as a river does, and the slopes bound
         the fall.
+    {slopes}
     {options}
+    {loss}
+    {batch}
 
     Returns
     -------
@@ -239,6 +277,7 @@ def tree_isotonic(
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
     )
+    batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers))
 
 
@@ -255,11 +294,14 @@ def tree_unimodal(
     weights: ArrayLike | None = None,
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
 ) -> Fit:
-    """Find the least-squares fit with one peak in each tree, with bounded slopes.
+    """Find the best fit with one peak in each tree, with bounded slopes.
 
     The slopes bound the rise towards the mode along every edge, and the mode is the best
     of all vertices, wherever the roots are. It takes O(n log^3 n) time at worst.
@@ -269,7 +311,10 @@ def tree_unimodal(
     {y}
     {tree}
     {peak}
+    {slopes}
     {options}
+    {loss}
+    {batch}
 
     Returns
     -------
@@ -291,4 +336,5 @@ def tree_unimodal(
     batch = normalise(
         data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
     )
+    batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))

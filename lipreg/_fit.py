@@ -24,7 +24,8 @@ class Fit(Immutable):
     values : ndarray of float64
         The fit, in the shape and order of ``y``.
     loss : float or ndarray
-        The weighted sum of squares; for a batch, an array over the other axes.
+        The weighted sum of squares, or of the loss that was asked for; for a batch, an array
+        over the other axes.
     mode : int, ndarray or None
         From `unimodal`, an index into ``y``; for a batch, an array over the other axes.
         From `tree_unimodal`, an array whose last axis holds one vertex per tree, in the

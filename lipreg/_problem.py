@@ -23,6 +23,7 @@ from ._arguments import (
 )
 from ._errors import InfeasibleError
 from ._forest import Forest, Layout
+from ._losses import SQUARED, Loss
 from ._topology import Path, Topology, Trees, path_through, trees_of
 
 #: A number, one row that all problems share, or a row for each; in the solvers' order.
@@ -55,6 +56,7 @@ class Batch:
     lengths: Floats | None
     omit_nan: bool
     modes: Indices | None  # fixed ones, by row and tree, as positions within the tree
+    loss: Loss = SQUARED
 
 
 @dataclass(slots=True)

@@ -12,6 +12,7 @@ from ._api import isotonic
 from ._arguments import Floats, as_flag
 from ._fit import Fit
 from ._kernels.interpolation import bends, interpolate
+from ._losses import LossName, read_loss
 from ._positions import NUMBERS, Points, Scale, scale_from
 from ._problem import LAST, normalise, read_data
 from ._solve import solve
@@ -65,7 +66,11 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
     out_of_bounds: _OutOfBounds
     max_slope: float
     min_slope: float
-    per: Duration | None = None  # also for a subclass whose __init__ does not set it
+    # Defaults, for a subclass whose __init__ does not set them.
+    per: Duration | None = None
+    loss: LossName = "squared_error"
+    quantile: float | None = None
+    delta: float | None = None
 
     #: None for a model from a pickle that did not say whether it was fitted on times.
     _scale: Scale | None = NUMBERS
@@ -96,6 +101,7 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         self
         """
         self._check_parameters()
+        loss = read_loss(self.loss, self.quantile, self.delta)
         points, scale = read_feature(X)
         if y is None:
             raise ValueError("fit requires y to be passed, but the target y is None")
@@ -115,6 +121,7 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         options = self.max_slope, self.min_slope, None if weights is None else weights.take(order)
         falling = self._is_falling(scale.floats(points), target)
         batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")
+        batch.loss = loss
         fit = solve(data, path, batch, 1, self._has_mode)
 
         self._note_shape(falling, knots, fit)
@@ -252,10 +259,11 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
 
     def __setstate__(self, state: object) -> None:
         with reading(self, state) as fields:
-            attributes = dict(fields["attributes"])
+            later = "per", "loss", "quantile", "delta"
+            attributes = {name: getattr(self, name) for name in later} | fields["attributes"]
             if fields["format"] == 1:
                 requests = plain_requests(attributes.pop("_metadata_request", None))
-                attributes |= {"per": None} | ({"_scale": None} if "X_min_" in attributes else {})
+                attributes |= {"_scale": None} if "X_min_" in attributes else {}
             else:
                 requests = fields["requests"]
             if attributes.get("_scale") is not None:
@@ -287,6 +295,9 @@ class IsotonicRegression(_ShapeRegression, sklearn.isotonic.IsotonicRegression):
         Bounds on the rise, or fall, per unit of ``X``.
     per : timedelta, optional
         With dates or durations as ``X``, slopes are per this much time.
+    loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
+    quantile, delta : float, optional
+        The loss and its parameter, as in `lipreg.isotonic`.
 
     Attributes
     ----------
@@ -317,11 +328,15 @@ class IsotonicRegression(_ShapeRegression, sklearn.isotonic.IsotonicRegression):
         max_slope: float = np.inf,
         min_slope: float = 0.0,
         per: Duration | None = None,
+        loss: LossName = "squared_error",
+        quantile: float | None = None,
+        delta: float | None = None,
     ) -> None:
         self.y_min, self.y_max = y_min, y_max
         self.increasing = increasing
         self.out_of_bounds = out_of_bounds
         self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
+        self.loss, self.quantile, self.delta = loss, quantile, delta
 
     def _is_falling(self, x: Floats, y: Floats) -> bool:
         if self.increasing not in (True, False, "auto"):
@@ -347,6 +362,9 @@ class UnimodalRegression(_ShapeRegression, BaseEstimator):  # type: ignore[misc]
         Bounds on the rise towards the peak, or fall towards the valley, per unit of ``X``.
     per : timedelta, optional
         With dates or durations as ``X``, slopes are per this much time.
+    loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
+    quantile, delta : float, optional
+        The loss and its parameter, as in `lipreg.isotonic`.
 
     Attributes
     ----------
@@ -379,11 +397,15 @@ class UnimodalRegression(_ShapeRegression, BaseEstimator):  # type: ignore[misc]
         max_slope: float = np.inf,
         min_slope: float = 0.0,
         per: Duration | None = None,
+        loss: LossName = "squared_error",
+        quantile: float | None = None,
+        delta: float | None = None,
     ) -> None:
         self.y_min, self.y_max = y_min, y_max
         self.valley = valley
         self.out_of_bounds = out_of_bounds
         self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
+        self.loss, self.quantile, self.delta = loss, quantile, delta
 
     def _is_falling(self, x: Floats, y: Floats) -> bool:
         return as_flag("valley", self.valley)

@@ -15,6 +15,7 @@ py.install_sources(
   '_fit.py',
   '_forest.py',
   '_ids.py',
+  '_losses.py',
   '_positions.py',
   '_problem.py',
   '_samples.py',

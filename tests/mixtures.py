@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import cases
 import numpy as np
 from fast_paths import ALL, CHOICES, allowing
-from oracles import EPS, Problem, assert_optimal, shortfall, top_down
+from oracles import EPS, Loss, Problem, assert_optimal, shortfall, top_down
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -210,6 +210,22 @@ def draw_value_bounds(dice, problem):
     )
 
 
+def draw_loss(dice, scale):
+    rng = dice.rng
+    return dice.pick(
+        "loss",
+        {
+            "squared": Loss,
+            "absolute": lambda: Loss("absolute_error"),
+            "simple quantile": lambda: Loss("quantile", rng.choice([0.01, 0.1, 0.25, 0.5, 0.9])),
+            "any quantile": lambda: Loss("quantile", rng.uniform() ** rng.choice([1, 9]) or 0.5),
+            "huber": lambda: Loss("huber", delta=scale * float(rng.choice([0.1, 0.5, 1, 2]))),
+            "any huber": lambda: Loss("huber", delta=scale * 10 ** rng.uniform(-22, 12)),
+        },
+        usual=0.35,
+    )
+
+
 def draw_forest(dice, parent, lengths):
     ids = 7 * dice.rng.permutation(len(parent)) + 1
     forms = {
@@ -269,7 +285,8 @@ def draw(seed, largest=LARGEST):
         options |= {"valley": True} if unimodal else {"increasing": False}
 
     floor, ceiling = options["y_min"], options["y_max"] = draw_value_bounds(dice, problem)
-    problem = replace(problem, floor=floor, ceiling=ceiling)
+    problem = replace(problem, floor=floor, ceiling=ceiling, loss=draw_loss(dice, float(scale)))
+    options |= problem.loss.options
     if rng.random() < 0.5:
         weights = problem.weights
     else:
@@ -300,10 +317,12 @@ def loss_interval(problem, values):
     extent, size = spread(problem, values)
     unit, seen = extent or size or 1, problem.weights > 0
     shift = 1e-13 + (4 + len(values) ** 0.5) * EPS * size / unit
-    weights, residuals = problem.weights[seen], np.abs(values - problem.y)[seen] / unit
-    loss = weights @ residuals**2
-    error = 1e-10 * loss + weights @ (shift * (2 * residuals + shift))
-    return [Decimal(loss + sign * error) * Decimal(unit) ** 2 for sign in (-1, 1)]
+    weights, residuals = problem.weights[seen], (problem.y - values)[seen] / unit
+    cost = problem.loss.in_units_of(unit).cost
+    loss = weights @ cost(residuals)
+    worst = np.maximum(cost(residuals - shift), cost(residuals + shift))
+    error = 1e-10 * loss + weights @ (worst - cost(residuals))
+    return [Decimal(loss + sign * error) * Decimal(unit) ** problem.loss.power for sign in (-1, 1)]
 
 
 def assert_loss(problem, values, loss, message):
@@ -354,11 +373,17 @@ def attempt(mixture, problem, fast_paths, **options):
     return fit
 
 
+def may_tie_by_rounding(problem):
+    """Heavy vertices beyond their ramps can cancel, and leave light ones to rounding."""
+    weights = problem.weights[problem.weights > 0]
+    return problem.loss.loss == "huber" and weights.max() > 1e5 * weights.min()
+
+
 def judge_values(mixture):
     problem = mixture.problem
     usual, other = (attempt(mixture, problem, choice) for choice in (ALL, mixture.fast_paths))
     assert (usual is None) == (other is None)
-    if usual is not None:
+    if usual is not None and not may_tie_by_rounding(problem):
         extent, size = spread(problem, usual.values)
         difference = np.abs(usual.values - other.values)[problem.weights > 0].max()
         assert difference <= 1e-9 * extent + 16 * EPS * size, "the fast paths disagree"
@@ -390,9 +415,8 @@ def judge_estimator(mixture):
     if "x" not in options or not seen.all() or any(map(np.ndim, limits.values())):
         return
     kind = getattr(estimators, f"{mixture.function.title()}Regression")
-    model = kind(
-        **limits, **{k: options[k] for k in ("per", "valley", "increasing") if k in options}
-    )
+    others = {k: options[k] for k in ("per", "valley", "increasing") if k in options}
+    model = kind(**limits, **others, **mixture.problem.loss.options)
     try:
         values = mixture.fit().values
     except lipreg.InfeasibleError:

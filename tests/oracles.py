@@ -14,6 +14,44 @@ import numpy as np
 EPS = np.finfo(float).eps
 
 
+@dataclass(frozen=True)
+class Loss:
+    loss: str = "squared_error"
+    quantile: float | None = None
+    delta: float | None = None
+
+    @property
+    def options(self):
+        return vars(self).copy()
+
+    @property
+    def power(self):
+        """Of the units of y, in those of the loss."""
+        return 1 if self.loss in ("absolute_error", "quantile") else 2
+
+    @property
+    def slopes(self):
+        """Of the cost of a fit that is too low and too high, if those are straight."""
+        return (1, 1) if self.quantile is None else (self.quantile, 1 - self.quantile)
+
+    def in_units_of(self, unit):
+        return self if self.delta is None else replace(self, delta=self.delta / float(unit))
+
+    def cost(self, r):
+        """For r = y - s."""
+        if self.power == 1:
+            return np.maximum(self.slopes[0] * r, -self.slopes[1] * r)
+        within = np.minimum(abs(r), self.delta or np.inf)
+        return within * (2 * abs(r) - within)
+
+    def force(self, residual, side):
+        """In proportion to the derivative from one side, for the residual s - y."""
+        if self.power == 1:
+            above = residual >= 0 if side > 0 else residual > 0
+            return np.where(above, self.slopes[1], -self.slopes[0])
+        return np.clip(residual, -(self.delta or np.inf), self.delta or np.inf)
+
+
 @dataclass
 class Problem:
     y: np.ndarray
@@ -23,6 +61,7 @@ class Problem:
     weights: np.ndarray = 1.0
     floor: np.ndarray = -math.inf
     ceiling: np.ndarray = math.inf
+    loss: Loss = Loss()
 
     def __post_init__(self):
         self.parent = np.asarray(self.parent)
@@ -44,7 +83,7 @@ class Problem:
         return replace(self, least=-self.most, most=-self.least)
 
     def tree_options(self):
-        return {
+        return self.loss.options | {
             "min_slope": self.least,
             "max_slope": self.most,
             "weights": brief(self.weights),
@@ -162,7 +201,7 @@ def assert_optimal(problem, s, tolerance=1e-9):
     """Check the optimality conditions, in O(n).
 
     They are shown to hold for some data within the tolerance of y. The fit moves no more
-    than the data do, so `s` is as near to the optimum.
+    than the data do, so `s` is as near to the optimum. A robust loss may leave a tie to rounding.
     """
     assert_feasible(problem, s)
     observed = problem.weights > 0
@@ -173,8 +212,12 @@ def assert_optimal(problem, s, tolerance=1e-9):
     # The force that a subtree puts on its edge, as the interval that its bounds allow.
     weights = problem.weights / problem.weights.max()
     residual = np.where(observed, s - problem.y, 0) / (slack or 1)
-    low = np.where(s <= problem.floor + touch, -np.inf, weights * (residual - 1)).tolist()
-    high = np.where(s >= problem.ceiling - touch, np.inf, weights * (residual + 1)).tolist()
+    loss = problem.loss.in_units_of(slack or 1)
+    low, high = (weights * loss.force(residual + side, side) for side in (-1, 1))
+    if loss != Loss():
+        low, high = low - 1e-13 * abs(low), high + 1e-13 * abs(high)
+    low = np.where(s <= problem.floor + touch, -np.inf, low).tolist()
+    high = np.where(s >= problem.ceiling - touch, np.inf, high).tolist()
     step, inner = s[problem.parent] - s, problem.parent >= 0
     may_push = (inner & (step >= problem.most - touch)).tolist()
     may_pull = (inner & (step <= problem.least + touch)).tolist()

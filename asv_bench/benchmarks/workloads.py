@@ -34,6 +34,8 @@ def path(name, n):
         "noise": lambda: (e, 1 / n),
         "zigzag": lambda: ((1 - 2 * (i % 2)) * i**2, 1.0),
         "leaps": lambda: (np.diff(e * i**2 / 8, prepend=0), 1.0),
+        # With `swinging` weights, each heavy point takes the zero across all the light ones.
+        "swings": lambda: (np.where(x < 0.5, e - 20 * x, 99 * (1 - 2 * (i % 2)) * (1 + x)), 1 / n),
         "bump": lambda: (np.exp(-50 * (x - 0.4) ** 2) + 0.3 * e, 0.01),
         "tight_bump": lambda: (np.exp(-50 * (x - 0.4) ** 2) + 0.3 * e, 4 / n),
         "step": lambda: (5.0 * (x > 0.5) + 0.1 * e, 1 / n),
@@ -113,6 +115,10 @@ def call(case, n):
             "missing": lambda: {"nan_policy": "omit"},
             "one NaN": lambda: {"nan_policy": "omit"},
             "outliers": dict,
+            "median": lambda: {"loss": "absolute_error"},
+            "quantile": lambda: {"loss": "quantile", "quantile": 0.25},
+            "huber": lambda: {"loss": "huber", "delta": 0.5},
+            "swinging": lambda: {"weights": np.where(np.arange(n) < n // 2, 1, 2 * n)},
             "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, n)},
         }[variant]()
     return partial(getattr(lipreg, function), *arguments, **options)

@@ -7,6 +7,7 @@ scaled, checked, solved and restored in turn, on one thread's reused memory.
 cimport cython
 from libc.math cimport INFINITY, NAN
 
+from .core.loss cimport Loss, is_squared, set_loss
 from .core.problem cimport NO_MODE, Column, Interval, Problem, bounds_at, reroot
 from .core.scalars cimport clamp
 from .core.workspace cimport Workspace, count_work, take_doubles
@@ -19,6 +20,7 @@ from .fast_paths.switches cimport (
     POOLING,
     PRUNING,
     SHORT,
+    STACKS,
     WINDOW,
 )
 from .feasibility cimport (
@@ -41,6 +43,7 @@ FAST_PATHS = {
     "horizon": HORIZON,
     "pruning": PRUNING,
     "short": SHORT,
+    "stacks": STACKS,
     "forced": FORCED,
 }
 
@@ -113,6 +116,8 @@ cdef class Driver:
     cdef const double[:, ::1] y
     cdef Table weight, least, most, floor, ceiling
     cdef double numbers[5]
+    cdef Loss loss
+    cdef int denominator
     cdef const double[::1] spacing  # a path's x, or a forest's lengths
     cdef const int[::1] up, size, ends
     cdef bint on_path, bounded, omit_nan, spaced
@@ -136,6 +141,10 @@ cdef class Driver:
             or self.numbers[3] > -INFINITY or self.numbers[4] < INFINITY
         )
         self.omit_nan = batch.omit_nan
+        delta, left, right, self.denominator = batch.loss
+        set_loss(&self.loss, delta, left, right)
+        if not is_squared(&self.loss):
+            fast_paths &= ~(POOLING | WINDOW | SHORT)
         spacing = batch.x if batch.layout is None else batch.lengths
         self.spaced = spacing is not None
         if self.spaced:
@@ -183,7 +192,7 @@ cdef class Driver:
             given.least, given.most = column_of(self.least, &part), column_of(self.most, &part)
             given.floor = column_of(self.floor, &part)
             given.ceiling = column_of(self.ceiling, &part)
-            given.bounded = self.bounded
+            given.bounded, given.loss = self.bounded, self.loss
             part.values = &self.values[part.row, part.start]
             part.profile = &self.profile[part.row, part.start] if self.profiling else NULL
             part.mode = &self.modes[part.row, tree] if self.unimodal else NULL
@@ -198,7 +207,9 @@ cdef class Driver:
         cdef char* feasible = NULL
         cdef int v, n = part.given.n
         cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
-        cdef int verdict = scale(self.space, &part.given, self.omit_nan, &scaled, &units)
+        cdef int verdict = scale(
+            self.space, &part.given, self.omit_nan, self.denominator, &scaled, &units
+        )
         if verdict == NOT_FINITE:
             fail("not finite", part, 0)
         if verdict != FINE:
@@ -226,10 +237,7 @@ cdef class Driver:
         else:
             self.solver.fit(&scaled, mode, part.values)
         if scaled.gaps:
-            mode = fill_gaps(
-                self.space, &scaled, &self.spacing[part.start] if self.spaced else NULL, mode,
-                self.searching, part.values,
-            )
+            mode = self.bridge_gaps(part, &scaled, mode)
 
         if not restore(&units, part.values, n):
             fail("overflow", part, 0)
@@ -242,6 +250,15 @@ cdef class Driver:
             part.mode[0] = mode
         loss[0] = loss_of(&part.given, scaled.gaps, part.values)
         return 0
+
+    cdef int bridge_gaps(self, Part* part, const Problem* scaled, int mode) except -2 nogil:
+        """Return the mode, which may have left a gap."""
+        cdef const double* spacing = &self.spacing[part.start] if self.spaced else NULL
+        cdef int moved = fill_gaps(self.space, scaled, spacing, mode, self.searching, part.values)
+        if moved != mode and not is_squared(&self.loss):  # its optimal fits have another midpoint
+            self.solver.fit(scaled, moved, part.values)
+            fill_gaps(self.space, scaled, spacing, moved, False, part.values)
+        return moved
 
     cdef int take_out_rounding(self, Part* part, double forced, int mode) except -1 nogil:
         """Make the fit keep the value bounds exactly."""

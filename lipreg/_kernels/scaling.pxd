@@ -3,6 +3,9 @@
 # A solver gets finite y, with data and forced steps between 2**-60 and 2**60 and
 # not far from 0 beside their range, and weights that are 0 or within 2**450 of 1.
 # Scales are powers of two, so they round nothing. Tame data are not even copied.
+#
+# Under a robust loss, ties between fits are decided by sums of weights, which should be exact.
+# So equal weights become 1, and a quantile such as 0.1 gets the heights 1 and 9.
 
 from .core.problem cimport Problem
 from .core.workspace cimport Workspace
@@ -17,11 +20,14 @@ cdef enum Verdict:
 cdef struct Units:
     double centre   # scaled = (value - centre) / 2**exponent
     int exponent
-    int weight_exponent
+    int loss_exponent
+    double loss_factor  # loss = scaled loss * loss_factor * 2**loss_exponent
 
 
+# `denominator` is that of a quantile which is a simple fraction, or else 0.
 cdef int scale(
-    Workspace space, const Problem* given, bint omit_nan, Problem* scaled, Units* units
+    Workspace space, const Problem* given, bint omit_nan, int denominator, Problem* scaled,
+    Units* units,
 ) except -1 nogil
 cdef bint restore(const Units* units, double* values, int n) noexcept nogil
 cdef void restore_losses(const Units* units, double* losses, int n) noexcept nogil

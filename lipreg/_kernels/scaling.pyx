@@ -1,10 +1,11 @@
 """Surveying, scaling and centring one problem, and taking its fit back."""
 
 from libc.float cimport DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, fabs, frexp, ldexp
+from libc.math cimport INFINITY, fabs, frexp, ldexp, rint
 
+from .core.loss cimport Loss, cost_of, is_quantile, is_squared, set_loss
 from .core.problem cimport Column, Interval, at, flattest, parent_of, step_at
-from .core.scalars cimport greater, lesser
+from .core.scalars cimport clamp, greater, lesser
 from .core.workspace cimport take_doubles
 
 cdef enum:
@@ -88,16 +89,47 @@ cdef int scale_weights(
 ) except -1 nogil:
     cdef Py_ssize_t k, count = length(scaled.weight, scaled.n)
     cdef double* weight
-    units.weight_exponent = 0
-    if hull.low < 2.0**-TAME_WEIGHT or hull.high > 2.0**TAME_WEIGHT:
-        units.weight_exponent = exponent_of(hull.high) - WIDEST_WEIGHT
+    units.loss_exponent, units.loss_factor = 0, 1
+    if hull.low == hull.high != 1 and not is_squared(&scaled.loss):
+        units.loss_factor = frexp(hull.high, &units.loss_exponent)
+        weight = take_doubles(space, count)
+        for k in range(count):
+            weight[k] = scaled.weight.data[k] > 0
+        scaled.weight.data = weight
+    elif hull.low < 2.0**-TAME_WEIGHT or hull.high > 2.0**TAME_WEIGHT:
+        units.loss_exponent = exponent_of(hull.high) - WIDEST_WEIGHT
         weight = take_doubles(space, count)
         for k in range(count):
             weight[k] = scaled.weight.data[k]
             if weight[k] > 0:
-                weight[k] = greater(ldexp(weight[k], -units.weight_exponent), 2.0**-WIDEST_WEIGHT)
+                weight[k] = greater(ldexp(weight[k], -units.loss_exponent), 2.0**-WIDEST_WEIGHT)
         scaled.weight.data = weight
     return 0
+
+
+cdef void scale_loss(Loss* loss, double size, int denominator, Units* units) noexcept nogil:
+    """`size` is the magnitude of the scaled data and forced steps."""
+    cdef int side, exponent
+    cdef double delta
+    if is_quantile(loss):
+        units.loss_exponent += units.exponent
+        if denominator:
+            units.loss_factor /= 2 * denominator
+        for side in range(2):
+            if denominator:
+                loss.height[side] = rint(2 * denominator * loss.height[side])
+            loss.height[side] = greater(loss.height[side], 2.0**-500)
+        return
+    units.loss_exponent += 2 * units.exponent
+    if is_squared(loss):
+        return
+    # No residual gets beyond the widest ramp. The narrowest is below rounding, and there the loss
+    # is in proportion to delta.
+    delta = clamp(ldexp(loss.delta, -units.exponent), ldexp(size, -64), ldexp(size, 32))
+    if delta == ldexp(size, -64):
+        units.loss_factor *= frexp(loss.delta, &exponent) / delta
+        units.loss_exponent += exponent - units.exponent
+    set_loss(loss, delta, delta, delta)
 
 
 cdef int rescale(
@@ -120,7 +152,8 @@ cdef double steepest_forced(const Problem* given) noexcept nogil:
 
 
 cdef int scale(
-    Workspace space, const Problem* given, bint omit_nan, Problem* scaled, Units* units
+    Workspace space, const Problem* given, bint omit_nan, int denominator, Problem* scaled,
+    Units* units,
 ) except -1 nogil:
     """Return a Verdict. If it is FINE, `scaled` and `units` are set."""
     cdef int verdict, n = given.n
@@ -151,8 +184,10 @@ cdef int scale(
         units.centre = hull.low  # so near to all the data that subtracting it is exact
     hull = Interval(hull.low - units.centre, hull.high - units.centre)
     units.exponent = exponent_of(greater(greater(fabs(hull.low), fabs(hull.high)), forced))
+    cdef double size = 1
     if -TAME < units.exponent < TAME:
-        units.exponent = 0
+        size, units.exponent = times_two_to(1, units.exponent), 0
+    scale_loss(&scaled.loss, size, denominator, units)
     scaled.hull.low = times_two_to(hull.low, -units.exponent)
     scaled.hull.high = times_two_to(hull.high, -units.exponent)
     scaled.forced = greater(times_two_to(forced, -units.exponent), DBL_MIN if forced else 0)
@@ -191,7 +226,7 @@ cdef bint restore(const Units* units, double* values, int n) noexcept nogil:
 cdef void restore_losses(const Units* units, double* losses, int n) noexcept nogil:
     cdef Py_ssize_t v
     for v in range(n):
-        losses[v] = times_two_to(losses[v], 2 * units.exponent + units.weight_exponent)
+        losses[v] = times_two_to(losses[v] * units.loss_factor, units.loss_exponent)
 
 
 cdef inline void add_squares(
@@ -208,7 +243,8 @@ cdef inline void add_squares(
 cdef double loss_of(const Problem* given, bint gaps, const double* values) noexcept nogil:
     cdef double total[LANES]
     cdef double residual, weight, rest = 0
-    cdef Py_ssize_t v, lane, whole = 0 if gaps else given.n - given.n % LANES
+    cdef bint plain = is_squared(&given.loss) and not gaps
+    cdef Py_ssize_t v, lane, whole = given.n - given.n % LANES if plain else 0
     for lane in range(LANES):
         total[lane] = 0
     if given.weight.stride:
@@ -218,7 +254,7 @@ cdef double loss_of(const Problem* given, bint gaps, const double* values) noexc
     for v in range(whole, given.n):
         residual, weight = values[v] - given.y[v], at(given.weight, v)
         if weight > 0 and residual == residual:
-            rest += weight * residual * residual
+            rest += cost_of(&given.loss, weight, residual)
     for lane in range(LANES):
         rest += total[lane]
     return rest

@@ -62,6 +62,11 @@ cdef inline double nonzero_width(double dx) noexcept nogil:
     return greater(dx, 2.0**-300)
 
 
+cdef inline bint is_vertical(const ShearNode* piece) noexcept nogil:
+    """Also after `nonzero_width`, and after 2**30 such pieces have healed into one."""
+    return piece.dx < 2.0**-270
+
+
 cdef inline ShearNode* top(Half* half) noexcept nogil:
     return &half.node[half.count - 1]
 
@@ -93,6 +98,7 @@ cdef int push_piece(
 cdef int truncate(
     ShearPool pool, ShearChain* chain, int side, double* width, double area
 ) except -1 nogil
+cdef double flat_width(ShearPool pool, const ShearChain* chain, int side) noexcept nogil
 cdef int advance(
     ShearPool pool, ShearChain* chain, int side, double width, double height, double slope,
     Totals* totals,

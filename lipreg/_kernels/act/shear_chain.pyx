@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memmove
 
 from ..core.scalars cimport LEFT, RIGHT, lesser, sign_of
 from .folding cimport Folder, finish_fold, fold_node, start_fold
-from .shear_nodes cimport PIECE, Piece, share, unpack
+from .shear_nodes cimport PIECE, Piece, peek_child, peek_pieces, share, unpack
 
 
 cdef void start_chain(ShearChain* chain, double slope) noexcept nogil:
@@ -80,6 +80,34 @@ cdef int push_piece(
     return fold_if_long(pool, chain, side)
 
 
+cdef double flat_width(ShearPool pool, const ShearChain* chain, int side) noexcept nogil:
+    """How far the chain stays level with its anchor."""
+    cdef const Half* half = &chain.half[side]
+    cdef ShearNode node, near
+    cdef const Piece* piece
+    cdef double width = 0
+    cdef int k = half.count - 1
+    while k > 0 and half.node[k].dy == 0:
+        width += half.node[k].dx
+        k -= 1
+    node = half.node[k]
+    while node.height > 0 and node.dy > 0:
+        peek_child(pool, &node, 1 - side, &near)
+        if near.dy == 0:
+            width += near.dx
+            peek_child(pool, &node, side, &near)
+        node = near
+    if node.dy == 0:
+        return width + node.dx
+    if node.height == 0 and node.shear == 0:
+        piece = peek_pieces(pool, &node) + (0 if side == RIGHT else node.count - 1)
+        for k in range(node.count):
+            if piece[k * sign_of(side)].dy > 0:
+                break
+            width += piece[k * sign_of(side)].dx
+    return width
+
+
 cdef inline bint are_parallel(const ShearNode* a, const ShearNode* b) noexcept nogil:
     if a.height != PIECE or b.height != PIECE:
         return False
@@ -112,6 +140,10 @@ cdef int advance(
             ahead.count -= 1
             width -= part.dx
             height -= rise
+        elif node.height == PIECE and is_vertical(node) and node.dy > height and node.dx <= width:
+            set_piece(&part, 0, height)  # by subtraction, so that whole heights stay whole
+            node.dy -= height
+            width = 0
         elif node.height == PIECE:
             fraction = lesser(
                 width / node.dx if node.dx > width else 1,

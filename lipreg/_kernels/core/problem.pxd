@@ -1,6 +1,6 @@
 # The normal form: one series or one tree, with every option already folded in.
 #
-#     minimise    sum of weight[v] * (s[v] - y[v])**2
+#     minimise    sum of weight[v] * loss(s[v] - y[v])
 #     subject to  least[v] <= s[parent(v)] - s[v] <= most[v]    for v < n - 1
 #                 floor[v] <= s[v] <= ceiling[v]
 #
@@ -11,6 +11,7 @@
 
 from libc.math cimport INFINITY
 
+from .loss cimport Loss
 from .scalars cimport clamp, greater, lesser
 
 cdef enum:
@@ -31,6 +32,7 @@ cdef struct Problem:
     int n
     const double* y
     Column weight
+    Loss loss
     Column least, most
     Column floor, ceiling
     bint bounded     # there are value bounds
@@ -52,7 +54,12 @@ cdef inline int parent_of(const Problem* problem, int v) noexcept nogil:
 
 cdef inline int first_below(const Problem* problem, int v) noexcept nogil:
     """Where v's subtree begins. The vertices of one heavy path have this in common."""
-    return v - problem.size[v] + 1
+    return 0 if problem.up == NULL else v - problem.size[v] + 1
+
+
+cdef inline double longest_step(const Problem* problem) noexcept nogil:
+    """That a fit can need. A step bound beyond it is as good as infinite."""
+    return problem.hull.high - problem.hull.low + 2 * problem.forced * problem.n
 
 
 cdef inline Interval step_at(const Problem* problem, int edge) noexcept nogil:
@@ -105,6 +112,16 @@ cdef inline int require_mode(int mode) except -1 nogil:
         with gil:
             raise RuntimeError("lipreg found no mode with a finite loss; please report this")
     return 0
+
+
+cdef inline double extent_of(const Problem* problem, const double* values) noexcept nogil:
+    """The range of the data and a fit. A stray value in a gap does not count."""
+    cdef Interval hull = problem.hull
+    cdef int v
+    for v in range(problem.n):
+        if not problem.gaps or at(problem.weight, v) > 0:
+            hull = Interval(lesser(hull.low, values[v]), greater(hull.high, values[v]))
+    return hull.high - hull.low
 
 
 cdef inline double tolerance_of(double extent) noexcept nogil:

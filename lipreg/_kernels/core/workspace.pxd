@@ -28,6 +28,7 @@ cdef class Workspace:
 
     cdef void* take(self, size_t size) except NULL nogil
     cdef int allocate(self, size_t size) except -1
+    cdef int release(self) except -1 nogil
     cdef int poll(self) except -1 nogil
 
 

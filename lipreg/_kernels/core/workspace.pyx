@@ -44,6 +44,16 @@ cdef class Workspace:
         self.capacity[self.taken] = size
         return 0
 
+    cdef int release(self) except -1 nogil:
+        """Free the large arrays that are not in use, before other memory is needed."""
+        cdef int slot
+        for slot in range(self.taken, SCRATCH_SLOTS):
+            if self.capacity[slot] >= SMALL:
+                self.capacity[slot] = 0
+                with gil:
+                    del self.arrays[slot]
+        return 0
+
     cdef int poll(self) except -1 nogil:
         # A busy Python thread makes us wait 5 ms for the GIL, so ask for it rarely.
         cdef clock_t now = clock()

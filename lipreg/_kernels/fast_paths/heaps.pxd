@@ -1,4 +1,4 @@
-# A fast path in front of the ACT, for trees.
+# A fast path in front of the ACT, for trees with the squared loss or Huber's.
 #
 # The zero seldom travels far, so most breakpoints never need to be put in order.
 # Here a message is its slope at the zero and two pairing heaps of breakpoints, one

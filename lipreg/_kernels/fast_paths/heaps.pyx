@@ -3,29 +3,34 @@
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
-from ..core.problem cimport Interval, at, bounds_at, everything, flattest, overlap, shifted, step_at
+from ..core.loss cimport force_of, is_squared
+from ..core.problem cimport (
+    Interval,
+    at,
+    bounds_at,
+    everything,
+    first_below,
+    flattest,
+    longest_step,
+    overlap,
+    parent_of,
+    shifted,
+    step_at,
+)
 from ..core.scalars cimport LEFT, RIGHT, lesser, sign_of
 from ..core.workspace cimport count_work, take_doubles
 from ..messages.message cimport MAX_MEMBERS
 from ..tree.isotonic_tree cimport back_substitute
 from .optimality cimport is_optimal
+from .pairing cimport NONE, Breakpoint, insert, insert_ramp, meld, pop
 from .switches cimport FORCED
 
 cdef enum:
-    NONE = -1
     CROSSINGS = 12  # per vertex, beyond which the ACT is faster
-    NEW_BREAKPOINTS = 8   # that one vertex can make: one in each of five walks, and three more
-
-
-cdef struct Breakpoint:
-    double offset  # how much farther out than its parent; a root's is its position
-    double change  # of the slope, going outwards
-    int child
-    int sibling
+    NEW_BREAKPOINTS = 10  # that one vertex can make: one in each of five walks, and five more
 
 
 cdef struct HeapMessage:
-    # Positions on the left are negated, so that on both sides less is nearer.
     double zero
     double slope   # at the zero
     Interval domain
@@ -37,46 +42,9 @@ cdef struct HeapPool:
     Breakpoint* points
     double* jump     # by breakpoint: the height of a vertical piece; NULL without value bounds
     double lightest  # positive weight; used only with value bounds
-    double longest   # step that can matter: a bound beyond it is left out, as if infinite
+    double longest   # step
     int used
     long long crossed
-
-
-cdef inline int meld(Breakpoint* points, int a, int b) noexcept nogil:
-    if a == NONE or b == NONE:
-        return a if b == NONE else b
-    cdef bint swap = points[b].offset < points[a].offset
-    cdef int near = b if swap else a
-    cdef int far = a + b - near
-    points[far].offset -= points[near].offset
-    points[far].sibling = points[near].child
-    points[near].child = far
-    return near
-
-
-cdef inline int pop(Breakpoint* points, int root) noexcept nogil:
-    """Return the heap that is left without its root."""
-    cdef int a = points[root].child, b, following, paired = NONE, heap = NONE
-    while a != NONE:
-        b = points[a].sibling
-        following = NONE if b == NONE else points[b].sibling
-        a = meld(points, a, b)
-        points[a].sibling = paired
-        paired, a = a, following
-    while paired != NONE:
-        following = points[paired].sibling
-        heap = meld(points, heap, paired)
-        paired = following
-    if heap != NONE:
-        points[heap].offset += points[root].offset
-    return heap
-
-
-cdef inline void insert(
-    Breakpoint* points, HeapMessage* message, int side, int node, double position, double change
-) noexcept nogil:
-    points[node] = Breakpoint(position, change, NONE, NONE)
-    message.root[side] = meld(points, node, message.root[side])
 
 
 cdef inline void add_breakpoint(
@@ -85,7 +53,7 @@ cdef inline void add_breakpoint(
     """Make a new one at the zero."""
     if pool.jump != NULL:
         pool.jump[pool.used] = jump
-    insert(pool.points, message, side, pool.used, sign_of(side) * message.zero, change)
+    insert(pool.points, &message.root[side], pool.used, sign_of(side) * message.zero, change)
     pool.used += 1
 
 
@@ -118,7 +86,7 @@ cdef inline double walk(
             gained += pool.jump[node]
         slope += points[node].change
         message.root[side] = pop(points, node)
-        insert(points, message, 1 - side, node, -there, -points[node].change)
+        insert(points, &message.root[1 - side], node, -there, -points[node].change)
         pool.crossed += 1
     if height == INFINITY:
         gained += slope * (target - here)
@@ -133,6 +101,16 @@ cdef inline void cancel(HeapPool* pool, HeapMessage* message, double force) noex
     """Find the zero after `force` was taken off the derivative."""
     if force != 0:
         walk(pool, message, force > 0, fabs(force), INFINITY if force > 0 else -INFINITY)
+
+
+cdef void add_ramp(
+    HeapPool* pool, HeapMessage* message, double y, double delta, double weight
+) noexcept nogil:
+    if pool.jump != NULL:
+        pool.jump[pool.used] = pool.jump[pool.used + 1] = 0
+    if insert_ramp(pool.points, &message.root[0], pool.used, message.zero, y, delta, weight):
+        message.slope += weight
+    pool.used += 2
 
 
 cdef void clamp_zero(HeapPool* pool, HeapMessage* message, Interval bounds) noexcept nogil:
@@ -177,10 +155,12 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
     cdef int v, n = problem.n, top = -1
     cdef long long counted = 0, allowed = CROSSINGS * (16 if space.fast_paths & FORCED else 1)
     cdef double weight, y
-    cdef size_t room = min((4 if problem.bounded else 2) * <size_t>n + NEW_BREAKPOINTS, INT_MAX)
+    cdef bint squared = is_squared(&problem.loss)
+    cdef size_t each = (4 if problem.bounded else 2) if squared else 5
+    cdef size_t room = min(each * n + NEW_BREAKPOINTS, INT_MAX)
     cdef HeapPool pool = HeapPool(NULL, NULL, INFINITY, 0, 0, 0)
     pool.points = <Breakpoint*>space.take(room * sizeof(Breakpoint))
-    pool.longest = problem.hull.high - problem.hull.low + 2 * problem.forced * n
+    pool.longest = longest_step(problem)
     if problem.bounded:
         pool.jump = take_doubles(space, room)
         for v in range(n):
@@ -188,13 +168,17 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
                 pool.lightest = lesser(pool.lightest, at(problem.weight, v))
     for v in range(n):
         weight, y = at(problem.weight, v), problem.y[v]
-        if problem.size[v] == 1:
+        if first_below(problem, v) == v:
             top += 1
             message = &waiting[top]
             message.zero, message.slope, message.domain = y, 0, everything()
             message.root[LEFT] = message.root[RIGHT] = NONE
-        message.slope += weight
-        cancel(&pool, message, weight * (y - message.zero))
+        if squared:
+            message.slope += weight
+            cancel(&pool, message, weight * (y - message.zero))
+        elif weight > 0:
+            add_ramp(&pool, message, y, problem.loss.delta, weight)
+            cancel(&pool, message, -weight * force_of(&problem.loss, message.zero - y))
         if message.slope == weight and weight > 0 and fabs(message.zero - y) <= 1e-15 * fabs(y):
             message.zero = y  # so that data which are already feasible come back unchanged
         if problem.bounded:
@@ -202,7 +186,7 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
         zeros[v] = message.zero
         if v < n - 1:
             cross(&pool, message, step_at(problem, v))
-            message.destination = v + problem.up[v]
+            message.destination = parent_of(problem, v)
             if top and waiting[top - 1].destination == message.destination:
                 top -= 1
                 merge(&pool, &waiting[top], message)

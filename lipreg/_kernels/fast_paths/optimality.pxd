@@ -10,10 +10,34 @@
 # within rounding of its bound counts as at it, which moves the bound; these moves must add up
 # to no more than the same tolerance on any way to the root. In all, a fit that passes is off
 # by at most 4e-10 of the range. Summing the forces loses less than the widening adds.
+#
+# A robust loss has its own force, which widening y may not change. So each sum is also widened
+# by its rounding error, and a fit that passes is optimal up to a tie that hangs on rounding.
 
-from ..core.problem cimport Problem
+from ..core.loss cimport Loss, force_of
+from ..core.problem cimport Interval, Problem
 from ..core.workspace cimport Workspace
+
+
+cdef struct Force:
+    double low
+    double high
+    double moved  # the most that step bounds were moved on any way up to here
 
 
 # `values` must keep the step bounds, as any that come from back-substitution do.
 cdef int is_optimal(Workspace space, const Problem* problem, const double* values) except -1 nogil
+
+# The same, given the tolerance. It leaves by vertex the force that the edges below can bear.
+cdef bint forces_balance(
+    const Problem* problem, const double* values, double tolerance, Force* below
+) noexcept nogil
+
+
+cdef inline Interval own_force(
+    const Loss* loss, double weight, double residual, double tolerance
+) noexcept nogil:
+    return Interval(
+        weight * force_of(loss, residual - tolerance),
+        weight * force_of(loss, residual + tolerance + 5e-324),  # the top of a vertical piece
+    )

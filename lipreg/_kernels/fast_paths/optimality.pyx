@@ -1,41 +1,46 @@
 """The optimality conditions."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
-from ..core.problem cimport Interval, at, bounds_at, parent_of, step_at, tolerance_of
+from ..core.loss cimport is_squared
+from ..core.problem cimport at, bounds_at, extent_of, parent_of, step_at, tolerance_of
 from ..core.scalars cimport greater, lesser
 
 
-cdef struct Force:
-    double low
-    double high
-    double moved  # the most that step bounds were moved on any way up to here
-
-
-cdef double extent(const Problem* problem, const double* values) noexcept nogil:
-    """Of the data and the fit. A stray value in a gap must not widen the tolerance."""
-    cdef Interval hull = problem.hull
-    cdef int v
-    for v in range(problem.n):
-        if not problem.gaps or at(problem.weight, v) > 0:
-            hull = Interval(lesser(hull.low, values[v]), greater(hull.high, values[v]))
-    return hull.high - hull.low
-
-
 cdef int is_optimal(Workspace space, const Problem* problem, const double* values) except -1 nogil:
-    cdef double tolerance = tolerance_of(extent(problem, values)), near = tolerance / 128
     cdef Force* below = <Force*>space.take(problem.n * sizeof(Force))
+    space.taken -= 1
+    return forces_balance(problem, values, tolerance_of(extent_of(problem, values)), below)
+
+
+cdef bint forces_balance(
+    const Problem* problem, const double* values, double tolerance, Force* below
+) noexcept nogil:
+    if is_squared(&problem.loss):
+        return sum_forces(problem, values, tolerance, below, True)
+    return sum_forces(problem, values, tolerance, below, False)
+
+
+cdef inline bint sum_forces(
+    const Problem* problem, const double* values, double tolerance, Force* below, bint squared
+) noexcept nogil:
+    cdef double near = tolerance / 128
     cdef Force force = Force(0, 0, 0)
-    cdef Interval step, bounds
+    cdef Interval step, bounds, own
     cdef double value, weight, above, to_least, to_most, slack
     cdef int v, parent
     cdef bint fine = tolerance < INFINITY
     memset(below, 0, problem.n * sizeof(Force))
     for v in range(problem.n):
         force, value, weight = below[v], values[v], at(problem.weight, v)
-        force.low += weight * (value - problem.y[v] - tolerance)
-        force.high += weight * (value - problem.y[v] + tolerance)
+        if squared:
+            force.low += weight * (value - problem.y[v] - tolerance)
+            force.high += weight * (value - problem.y[v] + tolerance)
+        else:
+            own = own_force(&problem.loss, weight, value - problem.y[v], tolerance)
+            force.low += own.low - 2.0**-49 * (fabs(own.low) + fabs(force.low))
+            force.high += own.high + 2.0**-49 * (fabs(own.high) + fabs(force.high))
         fine &= force.low <= force.high  # not NaN
         if problem.bounded:
             bounds = bounds_at(problem, v)
@@ -56,7 +61,6 @@ cdef int is_optimal(Workspace space, const Problem* problem, const double* value
         below[parent].high += force.high
         force.moved += slack if slack <= near else 0
         below[parent].moved = greater(below[parent].moved, force.moved)
-    space.taken -= 1
     return fine and force.low <= 0 <= force.high and force.moved <= tolerance
 
 

@@ -14,3 +14,17 @@ from ..path.unimodal_path cimport Search
 cdef int search_path_pruned(
     Workspace space, Scan forward, Scan backward, Search* search, bint threaded, double* values
 ) except -1 nogil
+
+# The first bound, from the least losses of prefixes and suffixes. It may overwrite the latter.
+cdef void bound_modes(
+    const Search* search, const double* before, const double* after, double* bound
+) noexcept nogil
+
+
+cdef inline int lowest(const double* values, int start, int stop) noexcept nogil:
+    cdef int k, best = start
+    cdef double least = values[start]
+    for k in range(start, stop):
+        if values[k] < least:
+            best, least = k, values[k]
+    return best

@@ -16,16 +16,17 @@ from ..path.unimodal_path cimport (
 )
 
 
-cdef void bound_modes(const Search* search, const double* before, double* after) noexcept nogil:
-    """From the least losses of prefixes and suffixes; overwrites the latter."""
+cdef void bound_modes(
+    const Search* search, const double* before, const double* after, double* bound
+) noexcept nogil:
     cdef int v, n = search.problem.n
     for v in range(n):
-        after[v] = greater(
+        bound[v] = greater(
             before[v] + (after[v + 1] if v < n - 1 else 0),
             (before[v - 1] if v else 0) + after[v],
         )
         if search.feasible != NULL and not search.feasible[v]:
-            after[v] = INFINITY
+            bound[v] = INFINITY
 
 
 cdef int relax(
@@ -55,15 +56,6 @@ cdef int relax(
     return 0
 
 
-cdef inline int lowest(const double* values, int start, int stop) noexcept nogil:
-    cdef int k, best = start
-    cdef double least = values[start]
-    for k in range(start, stop):
-        if values[k] < least:
-            best, least = k, values[k]
-    return best
-
-
 cdef int search_path_pruned(
     Workspace space, Scan forward, Scan backward, Search* search, bint threaded, double* values
 ) except -1 nogil:
@@ -73,7 +65,7 @@ cdef int search_path_pruned(
     start_search(space, forward, backward, search, threaded, values)
     cdef int k, v, first, last, n = search.problem.n, segments = search.segments
     cdef double* by_mode = backward.traversal.losses
-    bound_modes(search, forward.traversal.losses, by_mode)
+    bound_modes(search, forward.traversal.losses, by_mode, by_mode)
     search.bound, start[0] = by_mode, 0
     backward.traversal.losses = forward.traversal.losses  # unread from here on
     for k in range(segments):

@@ -10,6 +10,7 @@ from ..act.shear_nodes cimport ShearPool
 from ..core.problem cimport Problem
 from ..core.workspace cimport Workspace
 from ..path.scan cimport Scan
+from ..path.unimodal_path cimport Search
 from ..tree.unimodal_tree cimport TreeSweep
 
 
@@ -32,9 +33,7 @@ cdef class PathSolver(Solver):
 
     cdef int make_scans(self) except -1 nogil
     cdef Scan new_scan(self)
-    cdef int find_best(
-        self, const Problem* problem, const char* feasible, double* values, double* profile
-    ) except -1 nogil
+    cdef int find_best(self, Search* search, double* values) except -1 nogil
 
 
 @cython.final

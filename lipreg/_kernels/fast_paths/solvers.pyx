@@ -3,17 +3,22 @@
 cimport cython
 from libc.math cimport INFINITY
 
+from ..core.loss cimport cost_of, is_quantile, is_squared
 from ..core.problem cimport NO_MODE, at, require_mode, reroot
 from ..core.scalars cimport greater
 from ..core.workspace cimport take_doubles
+from ..messages.ties cimport pose_median
 from ..path.isotonic_path cimport fit_path
-from ..path.unimodal_path cimport Search, search_path
+from ..path.unimodal_path cimport search_path
 from ..tree.isotonic_tree cimport fit_tree
 from .heaps cimport fit_by_heaps
+from .huber_stacks cimport fit_by_stacks
 from .path_pruning cimport search_path_pruned
 from .pooling cimport fit_by_pooling, pooling_sign
+from .quantile_heaps cimport fit_quantile
+from .quantile_search cimport search_quantile
 from .short_search cimport SHORT_PATH, search_short_path
-from .switches cimport FORCED, HEAPS, HORIZON, POOLING, PRUNING, SHORT, WINDOW
+from .switches cimport FORCED, HEAPS, HORIZON, POOLING, PRUNING, SHORT, STACKS, WINDOW
 from .tree_pruning cimport PrunedSweep
 from .window_scan cimport WindowScan, fit_path_on_windows
 
@@ -62,6 +67,8 @@ cdef class PathSolver(Solver):
             fit_by_pooling(self.space, problem, sign, False, values)
             return 0
         self.make_scans()
+        if not is_squared(&problem.loss):
+            return fit_as_tree(self.space, self.forward.pool, problem, mode, values)
         if fast_paths & WINDOW:
             return fit_path_on_windows(
                 <WindowScan>self.forward, <WindowScan>self.backward, problem, mode, self.threaded,
@@ -73,15 +80,29 @@ cdef class PathSolver(Solver):
         self, const Problem* problem, const char* feasible, int mode, double* values,
         double* profile,
     ) except -1 nogil:
-        cdef int best = self.find_best(problem, feasible, values, profile)
-        if mode == NO_MODE:
-            return best
-        self.fit(problem, mode, values)
-        return mode
+        cdef int best = NO_MODE, fitted = NO_MODE, taken = self.space.taken
+        cdef bint has_heaps = self.space.fast_paths & HEAPS and self.space.fast_paths & PRUNING
+        cdef Search search
+        search.problem, search.feasible, search.profile = problem, feasible, profile
+        if has_heaps and is_quantile(&problem.loss) and profile == NULL:
+            self.make_scans()
+            best = search_quantile(
+                self.space, self.forward, self.backward, &search, values, &fitted
+            )
+            self.space.taken = taken
+            self.space.fallbacks += best == NO_MODE
+        if best == NO_MODE:
+            best = self.find_best(&search, values)
+            fitted = best if is_squared(&problem.loss) else NO_MODE
+            self.space.taken = taken
+        if mode != NO_MODE or fitted != best:
+            best = best if mode == NO_MODE else mode
+            self.fit(problem, best, values)
+        return best
 
-    cdef int find_best(
-        self, const Problem* problem, const char* feasible, double* values, double* profile
-    ) except -1 nogil:
+    cdef int find_best(self, Search* search, double* values) except -1 nogil:
+        cdef const Problem* problem = search.problem
+        cdef double* profile = search.profile
         cdef int best, fast_paths = self.space.fast_paths
         cdef int sign = pooling_sign(problem) if fast_paths & POOLING and profile == NULL else 0
         if sign:
@@ -89,17 +110,15 @@ cdef class PathSolver(Solver):
         self.make_scans()
         if fast_paths & SHORT and problem.n <= SHORT_PATH:
             self.forward.space.taken = 0
-            best = search_short_path(self.forward.pool, problem, feasible, values, profile)
+            best = search_short_path(self.forward.pool, problem, search.feasible, values, profile)
             if best != NO_MODE:
                 return best
             self.space.fallbacks += 1
-        cdef Search search
-        search.problem, search.feasible, search.profile = problem, feasible, profile
         if fast_paths & PRUNING and profile == NULL:
             return search_path_pruned(
-                self.space, self.forward, self.backward, &search, self.threaded, values
+                self.space, self.forward, self.backward, search, self.threaded, values
             )
-        return search_path(self.space, self.forward, self.backward, &search, self.threaded, values)
+        return search_path(self.space, self.forward, self.backward, search, self.threaded, values)
 
     cdef void collect_counts(self) noexcept nogil:
         if self.forward is None:
@@ -116,14 +135,7 @@ cdef class TreeSolver(Solver):
         self.sweep = kind(self.pool)
 
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
-        cdef Problem directed = problem[0]
-        if mode != NO_MODE:
-            reroot(&directed, mode, take_doubles(self.space, 2 * <size_t>problem.n))
-        if self.space.fast_paths & HEAPS:
-            if fit_by_heaps(self.space, &directed, values):
-                return 0
-            self.space.fallbacks += 1
-        return fit_tree(self.pool, &directed, values)
+        return fit_as_tree(self.space, self.pool, problem, mode, values)
 
     cdef int search(
         self, const Problem* problem, const char* feasible, int mode, double* values,
@@ -148,12 +160,48 @@ cdef class TreeSolver(Solver):
         return mode
 
 
+cdef int fit_as_tree(
+    Workspace space, ShearPool pool, const Problem* problem, int mode, double* values
+) except -1 nogil:
+    cdef Problem directed = problem[0]
+    cdef int taken = space.taken
+    cdef double* bounds
+    if mode != NO_MODE:
+        reroot(&directed, mode, take_doubles(space, 2 * <size_t>problem.n))
+    if not (is_squared(&problem.loss) or is_quantile(&problem.loss)):
+        bounds = take_doubles(space, 2 * <size_t>problem.n)
+        fit_directed(space, pool, &directed, values)
+        pose_median(&directed, values, bounds)
+    fit_directed(space, pool, &directed, values)
+    space.taken = taken
+    return 0
+
+
+cdef int fit_directed(
+    Workspace space, ShearPool pool, const Problem* problem, double* values
+) except -1 nogil:
+    cdef bint quantile = is_quantile(&problem.loss), done = False
+    if space.fast_paths & STACKS and problem.up == NULL and not (quantile or problem.bounded):
+        done = fit_by_stacks(space, problem, values)
+    elif not space.fast_paths & HEAPS:
+        return fit_tree(pool, problem, values)
+    elif quantile:
+        done = fit_quantile(space, problem, values)
+    else:
+        done = fit_by_heaps(space, problem, values)
+    if not done:
+        space.fallbacks += 1
+        space.release()
+        fit_tree(pool, problem, values)
+    return 0
+
+
 cdef double likely_horizon(const Problem* problem, const double* values) noexcept nogil:
     """Well over what noise like these residuals makes any one message pay."""
-    cdef double square, total = 0, worst = 0
+    cdef double cost, total = 0, worst = 0
     cdef int v
     for v in range(problem.n):
-        square = at(problem.weight, v) * (values[v] - problem.y[v]) ** 2
-        total += square
-        worst = greater(worst, square)
+        cost = cost_of(&problem.loss, at(problem.weight, v), values[v] - problem.y[v])
+        total += cost
+        worst = greater(worst, cost)
     return 8 * total / problem.n + 1.25 * worst

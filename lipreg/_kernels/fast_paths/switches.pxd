@@ -9,4 +9,5 @@ cdef enum FastPath:
     HORIZON = 16
     PRUNING = 32
     SHORT = 64
-    FORCED = 128    # use the others also where they cannot pay, and let them risk more
+    STACKS = 128
+    FORCED = 256    # use the others also where they cannot pay, and let them risk more

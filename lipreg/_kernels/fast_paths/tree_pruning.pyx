@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
+from ..core.loss cimport is_squared
 from ..core.problem cimport (
     Interval,
     Problem,
@@ -48,7 +49,7 @@ cdef class PrunedSweep(TreeSweep):
         return apart >= self.loss
 
     cdef bint may_win(self, const HeavyPath* path, int top) noexcept nogil:
-        cdef bint by_forces = not self.problem.bounded and path.minimum.loss > -INFINITY
+        cdef bint by_forces = knows_forces(self.problem) and path.minimum.loss > -INFINITY
         if by_forces and self.loss <= path.minimum.loss + bound_by_forces(
             self.problem, self.results, top, path.minimum.zero, self.forces
         ):
@@ -56,6 +57,10 @@ cdef class PrunedSweep(TreeSweep):
         cdef Minimum others = self.joint(path)
         cdef bint unsure = others.clamped and self.horizon < INFINITY
         return unsure or others.loss + self.bound[top] < self.loss
+
+
+cdef inline bint knows_forces(const Problem* problem) noexcept nogil:
+    return is_squared(&problem.loss) and not problem.bounded
 
 
 cdef void bound_apart(const Problem* problem, SubtreeResults alone, double* bound) noexcept nogil:

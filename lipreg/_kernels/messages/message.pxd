@@ -4,7 +4,8 @@
 #     least loss at s  =  loss + 2 * (integral of F from zero to s)
 #
 # F is the sum of `count` chains, all anchored at the minimiser `zero`, with height 0
-# there. One chain is the paper's ACT, and several are its tree set.
+# there. One chain is the paper's ACT, and several are its tree set. With a robust loss F can be 0
+# on a whole interval, and `zero` is any point of it.
 #
 # Value bounds give the function a domain. What the chains say beyond it is stale
 # but still monotone, and no minimiser is ever taken from there.
@@ -44,6 +45,9 @@ cdef struct Message:
 cdef void start_message(Message* message, double zero, double horizon) noexcept nogil
 cdef void copy_message(ShearPool pool, const Message* message, Message* out) noexcept nogil
 cdef void release_message(ShearPool pool, Message* message) noexcept nogil
+
+# All the minimisers of a message of one chain.
+cdef Interval zeros_of(ShearPool pool, const Message* message) noexcept nogil
 
 # The three steps of every solver. The first two are the paper's UPDATE. The third is its MERGE
 # or its INCLUDE, which both use `other` up.

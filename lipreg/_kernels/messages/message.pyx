@@ -6,6 +6,7 @@ from ..act.shear_chain cimport (
     Totals,
     advance,
     copy_half,
+    flat_width,
     push_piece,
     release_half,
     shear_half,
@@ -13,12 +14,14 @@ from ..act.shear_chain cimport (
     truncate,
 )
 from ..act.shear_sums cimport add_chain
+from ..core.loss cimport Loss, cost_of, is_squared
 from ..core.problem cimport at, bounds_at, everything, flattest, shifted
 from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser, sign_of
 from ..core.workspace cimport count_work
 from .descent cimport joint_minimum
 
 cdef double RELATIVE_ERROR = 2.0**-49  # relative error of a distance that a descent finds
+cdef double SUM_ERROR = 2.0**-44       # relative error of a height, summed over a few hundred nodes
 
 
 cdef void start_message(Message* message, double zero, double horizon) noexcept nogil:
@@ -46,6 +49,14 @@ cdef void release_message(ShearPool pool, Message* message) noexcept nogil:
     for k in range(message.count):
         release_half(pool, &message.chain[k].half[LEFT])
         release_half(pool, &message.chain[k].half[RIGHT])
+
+
+cdef Interval zeros_of(ShearPool pool, const Message* message) noexcept nogil:
+    cdef const Minimum* minimum = &message.minimum
+    return Interval(
+        greater(minimum.zero - flat_width(pool, message.chain, LEFT), minimum.domain.low),
+        lesser(minimum.zero + flat_width(pool, message.chain, RIGHT), minimum.domain.high),
+    )
 
 
 cdef struct Operand:
@@ -109,9 +120,12 @@ cdef int align_anchors(ShearPool pool, Message* message, Message* other) except 
     cdef int k = operand[1].height < operand[0].height
     cdef Operand* lower = &operand[k]
     cdef Operand* higher = &operand[1 - k]
-    cdef double end = lesser(lower.room, 2 * gap)
+    cdef double before, end = lesser(lower.room, 2 * gap)
     while is_below(lower, higher):
+        before = lower.height
         walk(pool, lower, lesser(width[k] + error, end), higher.height)
+        if before == lower.height and higher.height - before < SUM_ERROR * before:
+            break  # rather than cross a flat piece for the sake of a rounding error
         if not width[k] + error < end:
             if is_below(lower, higher):
                 # A value bound bites, and a vertical piece makes up the difference. Both anchors
@@ -184,23 +198,39 @@ cdef inline int add_line(ShearPool pool, Message* message, double y, double weig
     return keep_to_horizon(pool, message)
 
 
+cdef inline int lay_out(
+    ShearPool pool, const Loss* loss, double weight, double residual, ShearChain* out
+) except -1 nogil:
+    """Make the chain of one vertex's loss. Only a value bound anchors it at a residual but 0."""
+    cdef double passed
+    cdef int side
+    if is_squared(loss):
+        start_chain(out, weight)
+        return push_piece(pool, out, residual > 0, 0, weight * fabs(residual))
+    start_chain(out, 0)
+    for side in range(2):
+        passed = clamp(sign_of(side) * residual, 0, loss.delta)
+        push_piece(pool, out, side, loss.delta - passed, weight * (loss.height[side] - passed))
+        push_piece(pool, out, side, 0, weight * passed)
+    return 0
+
+
 cdef int add_vertex(
     ShearPool pool, Message* message, const Problem* problem, int v
 ) except -1 nogil:
-    cdef ShearChain line
+    cdef ShearChain chain
     cdef Message own
     cdef double weight = at(problem.weight, v)
     cdef double y = problem.y[v] if weight > 0 else message.minimum.zero
     count_work(pool.space, 1)
-    if message.count == 1 and not problem.bounded:
+    if message.count == 1 and not problem.bounded and is_squared(&problem.loss):
         return add_line(pool, message, y, weight)
 
     cdef Interval bounds = bounds_at(problem, v)
     cdef double zero = clamp(y, bounds.low, bounds.high)
-    own.minimum = Minimum(zero, weight * (zero - y) * (zero - y), bounds, False, INFINITY, 0)
-    own.count, own.chain = 1, &line
-    start_chain(&line, weight)
-    push_piece(pool, &line, y < zero, 0, weight * fabs(zero - y))
+    own.minimum = Minimum(zero, cost_of(&problem.loss, weight, zero - y), bounds, False, INFINITY, 0)
+    own.count, own.chain = 1, &chain
+    lay_out(pool, &problem.loss, weight, zero - y, &chain)
     return merge(pool, message, &own)
 
 

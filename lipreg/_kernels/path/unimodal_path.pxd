@@ -29,7 +29,7 @@ cdef struct Search:
     ShearChain chains[2]
 
 
-# Fit with the best mode, and return it.
+# Fit with the best mode, and return it. With a robust loss, that is any one of its optimal fits.
 cdef int search_path(
     Workspace space, Scan forward, Scan backward, Search* search, bint threaded, double* values
 ) except -1 nogil
@@ -42,6 +42,12 @@ cdef int sweep_segment(
     Scan forward, Scan backward, Search* search, int segment, int first, int last
 ) except -1 nogil
 cdef int finish_search(Scan forward, Scan backward, Search* search, double* values) except -1 nogil
+
+# The sweep itself. It uses up `left` and `right`, the messages of all before `first` and after
+# `last`.
+cdef int sweep_modes(
+    Scan forward, Scan backward, Search* search, int first, int last
+) except -1 nogil
 
 
 cdef inline bint is_candidate(const Search* search, int v) noexcept nogil:

@@ -46,17 +46,24 @@ cdef int sweep_segment(
     Scan forward, Scan backward, Search* search, int segment, int first, int last
 ) except -1 nogil:
     """Find the loss of each candidate from `first` to `last`, all in the segment."""
+    cdef int start = segment_start(search.problem.n, search.segments, segment)
+    cdef int end = segment_start(search.problem.n, search.segments, segment + 1) - 1
+    backward.restore(search.segments - 1 - segment, &search.right)
+    backward.advance(&search.right, end, end - last)
+    forward.restore(segment, &search.left)
+    forward.advance(&search.left, start, first - start)
+    return sweep_modes(forward, backward, search, first, last)
+
+
+cdef int sweep_modes(
+    Scan forward, Scan backward, Search* search, int first, int last
+) except -1 nogil:
     cdef const Problem* problem = search.problem
     cdef Message* left = &search.left
     cdef Message* right = &search.right
     cdef Minimum minimum
     cdef double distance
-    cdef int v, start = segment_start(problem.n, search.segments, segment)
-    cdef int end = segment_start(problem.n, search.segments, segment + 1) - 1
-
-    backward.restore(search.segments - 1 - segment, right)
-    backward.advance(right, end, end - last)
-    cdef int kept = backward.checkpoints.count
+    cdef int v, kept = backward.checkpoints.count
     for v in range(last, first - 1, -1):
         cross_edge(backward.pool, right, step_into(&backward.traversal, v))
         if is_candidate(search, v):
@@ -64,8 +71,6 @@ cdef int sweep_segment(
         add_vertex(backward.pool, right, problem, v)
     release_message(backward.pool, right)
 
-    forward.restore(segment, left)
-    forward.advance(left, start, first - start)
     v = first
     while backward.checkpoints.count > kept:
         cross_edge(forward.pool, left, step_into(&forward.traversal, v))

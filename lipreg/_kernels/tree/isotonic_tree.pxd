@@ -2,6 +2,8 @@
 #
 # Messages go up in post-order. The largest child comes first, so at most log2(n)
 # of them wait at any time, and merging the smaller into them takes O(n log n) in all.
+#
+# It takes a path too, as a tree with one leaf.
 
 from ..act.shear_chain cimport ShearChain
 from ..act.shear_nodes cimport ShearPool
@@ -17,10 +19,12 @@ cdef enum:
 cdef struct SubtreeResults:
     # What `scan_subtree` notes about each subtree, fitted alone. Any may be NULL.
     double* zero     # by its top vertex
+    double* high     # its greatest zero, and then `zero` is the least
     double* loss
     int* checkpoint  # by the first vertex of a large light subtree: where its message is saved
 
 
+# With Huber's loss this is any optimal fit; see ties.pxd.
 cdef int fit_tree(ShearPool pool, const Problem* problem, double* values) except -1 nogil
 
 cdef ShearChain* take_chains(Workspace space, int n) except NULL nogil

@@ -112,7 +112,9 @@ cdef int start_path(TreeSweep sweep, HeavyPath* path, int top) except -1 nogil:
     cdef Message message
     cdef int v = top
     cdef bint at_root = top == problem.n - 1
-    cdef SubtreeResults results = sweep.results if at_root else SubtreeResults(NULL, NULL, NULL)
+    cdef SubtreeResults results = SubtreeResults(NULL, NULL, NULL, NULL)
+    if at_root:
+        results = sweep.results
     path.first, path.top, path.front = first_below(problem, top), top, top + 1
     cdef int size = problem.size[top]
     path.spacing = max(size // MOST, min(size // FEW, WIDEST), LEAST_SPACING)
