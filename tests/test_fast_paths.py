@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from fast_paths import ALL, FORCED, NAMES, allowing, only
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import Problem, assert_optimal
+from oracles import Loss, Problem, assert_optimal
 
 import lipreg
 
@@ -14,6 +14,13 @@ NOISE = np.random.default_rng(0).normal(size=N)
 DEEP = cases.tree("deep", N, np.random.default_rng(0))
 COLLAPSE = NOISE + np.arange(N) / 2 - 900 * (np.arange(N) > 2500)
 ZIGZAG = np.arange(1000) ** 2 * np.resize([1e-6, -1e-6], 1000)
+MEDIAN, HUBER = {"loss": "absolute_error"}, {"loss": "huber", "delta": 0.5}
+#: Each heavy point takes the zero across all the light ones.
+SWINGS = {
+    "y": np.append(np.linspace(9, -9, 5 * N), np.resize([99, -99], N)),
+    "weights": np.repeat([1, 1e5], [5 * N, N]),
+    "max_slope": 1e-6,
+}
 #: A call that takes the fast path, and whether that has to give up.
 CALLS = [
     ("pooling", lambda: lipreg.isotonic(NOISE), False),
@@ -26,6 +33,12 @@ CALLS = [
     ("short", lambda: lipreg.unimodal(ZIGZAG, max_slope=1e-6, profile=True), True),
     ("pooling", lambda: lipreg.unimodal(NOISE, weights=NOISE < 1, y_min=0, y_max=0.1), False),
     ("heaps", lambda: lipreg.tree_isotonic(NOISE, DEEP, max_slope=0.1), False),
+    ("heaps", lambda: lipreg.tree_isotonic(NOISE, DEEP, max_slope=0.1, y_min=0, **MEDIAN), False),
+    ("heaps", lambda: lipreg.tree_isotonic(NOISE, DEEP, max_slope=0.1, y_min=0, **HUBER), False),
+    ("heaps", lambda: lipreg.isotonic(NOISE, max_slope=0.01, **MEDIAN), False),
+    ("heaps", lambda: lipreg.isotonic(**SWINGS, **MEDIAN), True),
+    ("stacks", lambda: lipreg.isotonic(NOISE, max_slope=0.01, y_min=0, **HUBER), False),
+    ("stacks", lambda: lipreg.isotonic(**SWINGS, **HUBER), True),
     ("horizon", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=1e-3), False),
     ("horizon", lambda: lipreg.tree_unimodal(COLLAPSE, DEEP, max_slope=100), True),
     ("pruning", lambda: lipreg.unimodal(NOISE, max_slope=0.01), False),
@@ -43,6 +56,20 @@ def test_a_fast_path_is_taken_and_changes_no_result(name, call, gives_up):
     assert fast._visits != plain._visits
     assert fast.loss == pytest.approx(plain.loss, rel=1e-12)
     assert_allclose(fast.values, plain.values, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("n", [20, 365, 20_000])
+@pytest.mark.parametrize("slope", [4, 100, np.inf])
+@pytest.mark.parametrize("floor", [None, 0.1])
+def test_the_search_on_heaps_finds_the_best_median(n, slope, floor):
+    rng = np.random.default_rng(n)
+    y = np.exp(-50 * (np.arange(n) / n - 0.4) ** 2) + 0.3 * rng.normal(size=(1 + 3000 // n, n))
+    options = MEDIAN | {"max_slope": slope / n, "y_min": floor}
+    fit, full = lipreg.unimodal(y, **options), lipreg.unimodal(y, profile=True, **options)
+    assert_allclose(fit.loss, full.profile.min(axis=1), rtol=1e-11)
+    assert_allclose(fit.values, lipreg.unimodal(y, mode=fit.mode, **options).values, atol=1e-12)
+    assert fit._visits < full._visits or floor
+    assert fit._fallbacks == 0 or floor
 
 
 def test_every_fast_path_has_such_a_call():
@@ -63,10 +90,11 @@ def test_the_heaps_solve_ordinary_data(shape, max_slope):
     parent = cases.tree(shape, N, rng)
     gaps, mild = rng.random(N) > 0.2, rng.uniform(0.5, 2, N)
     for weights, floor in (1, -np.inf), (mild, -np.inf), (gaps, -np.inf), (gaps * mild, 0):
-        problem = Problem(NOISE, parent, 0, max_slope, weights, floor)
-        fit = lipreg.tree_isotonic(NOISE, parent, **problem.tree_options())
-        assert_optimal(problem, fit.values)
-        assert fit._fallbacks == 0
+        for loss in Loss(), Loss(**HUBER), Loss(**MEDIAN), Loss("quantile", 0.1):
+            problem = Problem(NOISE, parent, 0, max_slope, weights, floor, loss=loss)
+            fit = lipreg.tree_isotonic(NOISE, parent, **problem.tree_options())
+            assert_optimal(problem, fit.values)
+            assert fit._fallbacks == 0
 
 
 @pytest.mark.parametrize(

@@ -193,6 +193,13 @@ def test_tied_positions_gaps_and_batches(loss):
         assert_allclose(batch.loss, np.nansum(loss.cost(y - batch.values), axis=1))
 
 
+def test_quantile_curves_do_not_cross():
+    y = np.round(np.random.default_rng(0).standard_t(2, 400) + np.arange(400) / 100)
+    shares = np.arange(1, 20) / 20
+    curves = [lipreg.isotonic(y, max_slope=0.125, loss="quantile", quantile=q) for q in shares]
+    assert np.diff(curves, axis=0).min() > -1e-12
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("shape", ["path", "deep"])
 @pytest.mark.parametrize("loss", [Loss("quantile", 0.25), HUBER], ids=["quantile", "huber"])

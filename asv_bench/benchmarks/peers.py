@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import isotonic_regression
+from scipy.optimize import isotonic_regression, linprog
 
 from . import workloads
 
@@ -13,7 +13,14 @@ PAIRS = [
     ("matcouply", "unimodal/bump/free"),
     *(("PIQP", case) for case in workloads.cases("isotonic", ["ramp", "medium", "noise"])),
     *(("PIQP", case) for case in workloads.cases("tree_isotonic", ["random", "deep"])),
+    ("model-diagnostics", "isotonic/medium/free/median"),
+    *(("HiGHS", case) for case in ("isotonic/medium/median", "tree_isotonic/random/median")),
 ]
+
+
+def size(peer):
+    """A number of vertices that the peer can finish."""
+    return workloads.MILLION // {"HiGHS": 50, "model-diagnostics": 10}.get(peer, 1)
 
 
 def unit(n):
@@ -26,7 +33,14 @@ def call(peer, ours):
     """Set the peer up for the problem of one of our calls, outside the timing."""
     y, *forest = ours.args
     parent = forest[0].parent if forest else np.append(np.arange(1, len(y)), -1)
-    prepare = {"SciPy": _scipy, "higra": _higra, "matcouply": _matcouply, "PIQP": _piqp}[peer]
+    prepare = {
+        "SciPy": _scipy,
+        "higra": _higra,
+        "matcouply": _matcouply,
+        "PIQP": _piqp,
+        "model-diagnostics": _model_diagnostics,
+        "HiGHS": _highs,
+    }[peer]
     return prepare(y, parent, ours.keywords["max_slope"])
 
 
@@ -55,12 +69,36 @@ def _higra(y, parent, max_slope):
     return lambda: higra.tree_monotonic_regression(tree, heights, "least_square")[position]
 
 
+def _model_diagnostics(y, parent, max_slope):
+    from model_diagnostics._utils.isotonic import isotonic_regression
+
+    return lambda: isotonic_regression(y, functional="median")[0]
+
+
+def _steps(parent):
+    child, identity = np.flatnonzero(parent >= 0), sparse.identity(len(parent), format="csr")
+    return (identity[parent[child]] - identity[child]).tocsc()
+
+
+def _highs(y, parent, max_slope):
+    # The variables are how far the fit is above y, how far below, and the steps.
+    n, steps = len(y), _steps(parent)
+    matrix = sparse.hstack([steps, -steps, -sparse.identity(n - 1)], format="csc")
+    costs, gaps = np.repeat([1.0, 0.0], [2 * n, n - 1]), -(steps @ y)
+    bounds = np.repeat([[0, np.inf], [0, max_slope]], [2 * n, n - 1], axis=0)
+
+    def solve():
+        x = linprog(costs, A_eq=matrix, b_eq=gaps, bounds=bounds).x
+        return y + x[:n] - x[n : 2 * n]
+
+    return solve
+
+
 def _piqp(y, parent, max_slope):
     import piqp
 
-    child, identity = np.flatnonzero(parent >= 0), sparse.identity(len(y), format="csr")
-    steps, hessian = (identity[parent[child]] - identity[child]).tocsc(), identity.tocsc()
-    least, most = np.zeros(len(child)), np.full(len(child), max_slope)
+    steps, hessian = _steps(parent), sparse.identity(len(y), format="csc")
+    least, most = np.zeros(len(y) - 1), np.full(len(y) - 1, max_slope)
 
     def solve():
         solver = piqp.SparseSolver()

@@ -21,18 +21,31 @@ class BesidePeers:
 
     def track_ratio(self, pair):
         peer, case = pair.split(": ")
-        ours = workloads.call(case, MILLION)
+        ours = workloads.call(case, peers.size(peer))
         return ratio(ours, peers.call(peer, ours))
 
 
+class OverSquaredLoss:
+    params = ([case for case in workloads.ROBUST if "unimodal" in case],)
+    param_names = ("case",)
+    unit = "time / that of least squares"
+
+    def track_ratio(self, case):
+        return ratio(*(workloads.call(c, MILLION) for c in (case, case.rpartition("/")[0])))
+
+
 class Growth:
-    params = workloads.cases("isotonic", workloads.PATHS) + workloads.HARD
+    params = (
+        workloads.cases("isotonic", workloads.PATHS)
+        + [f"isotonic/noise/{loss}" for loss in ("median", "huber")]
+        + workloads.HARD
+    )
     param_names = ("case",)
     unit = "time at 10 n / time at n"
 
     @staticmethod
     def size(case):
-        return MILLION if case.startswith("isotonic") else MILLION // 20
+        return MILLION if case.startswith("isotonic") and "swings" not in case else MILLION // 20
 
     def track_ratio(self, case):
         n = self.size(case)

@@ -128,7 +128,7 @@ def cases(function, workloads, variant=None):
     return ["/".join(filter(None, [function, name, variant])) for name in workloads]
 
 
-USUAL = [
+SQUARED = [
     "isotonic/ramp/free",
     *cases("isotonic", PATHS),
     *cases("isotonic", ["sigmoid", "rows"], "workers=2"),
@@ -149,8 +149,20 @@ USUAL = [
     *cases("tree_unimodal", ["random", "deep"]),
     "tree_unimodal/random/profile",
 ]
+ROBUST = [
+    *cases("isotonic", PATHS, "median"),
+    *cases("isotonic", PATHS, "huber"),
+    "isotonic/sigmoid/weighted/quantile",
+    *cases("unimodal", [*PEAKS, "seasons 365"], "median"),
+    *cases("tree_isotonic", TREES, "median"),
+    "tree_isotonic/random/weighted/quantile",
+    "tree_isotonic/random/huber",
+    *cases("tree_unimodal", ["random", "deep"], "median"),
+]
+USUAL = SQUARED + ROBUST
 HARD = [
     "isotonic/leaps",
+    *(f"isotonic/swings/swinging/{loss}" for loss in ("median", "huber")),
     *cases("unimodal", HARD_PATHS),
     "unimodal/tight_bump/outliers",
     *cases("unimodal", HARD_PATHS, "profile"),

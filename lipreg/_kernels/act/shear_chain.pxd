@@ -28,7 +28,8 @@ cdef enum:
     CHAIN_LIMIT = 48  # nodes that a half may hold between operations
     CHAIN_KEPT = 16   # nodes nearest to the anchor, which a fold leaves alone
     # Opening the nearest node, again and again, leaves one node for each level and the pieces
-    # of one block. A sum puts back one more block. Only `advance` can add more, and it checks.
+    # of one block. A sum puts back one more block, and an insertion makes two pieces. Only
+    # `advance` can add more, and it checks.
     CHAIN_ROOM = CHAIN_LIMIT + MAX_HEIGHT + 2 * BLOCK + 4
 
 
@@ -94,6 +95,9 @@ cdef void copy_half(ShearPool pool, const ShearNode* node, int count, ShearNode*
 cdef void release_half(ShearPool pool, Half* half) noexcept nogil
 cdef int push_piece(
     ShearPool pool, ShearChain* chain, int side, double dx, double dy
+) except -1 nogil
+cdef int insert_vertical(
+    ShearPool pool, ShearChain* chain, int side, double distance, double dy
 ) except -1 nogil
 cdef int truncate(
     ShearPool pool, ShearChain* chain, int side, double* width, double area

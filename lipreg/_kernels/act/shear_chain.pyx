@@ -4,6 +4,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy, memmove
 
 from ..core.scalars cimport LEFT, RIGHT, lesser, sign_of
+from .balance cimport join
 from .folding cimport Folder, finish_fold, fold_node, start_fold
 from .shear_nodes cimport PIECE, Piece, peek_child, peek_pieces, share, unpack
 
@@ -80,6 +81,77 @@ cdef int push_piece(
     return fold_if_long(pool, chain, side)
 
 
+cdef int insert_vertical(
+    ShearPool pool, ShearChain* chain, int side, double distance, double dy
+) except -1 nogil:
+    """Insert a vertical piece, so far from the anchor."""
+    cdef Half* half = &chain.half[side]
+    cdef int k = half.count - 1
+    while k > 0 and half.node[k].dx < distance:
+        distance -= half.node[k].dx
+        k -= 1
+    cdef ShearNode* node = &half.node[k]
+    if node.height != PIECE:
+        return insert_into_tree(pool, node, side, distance, dy)
+    cdef Piece parts[3]
+    cdef int count = cut_piece(Piece(node.dx, node.dy), distance, dy, parts)
+    memmove(node + count, node + 1, (half.count - 1 - k) * sizeof(ShearNode))
+    half.count += count - 1
+    for k in range(count):
+        set_piece(node + count - 1 - k, parts[k].dx, parts[k].dy)
+    return fold_if_long(pool, chain, side)
+
+
+cdef inline int cut_piece(Piece piece, double distance, double dy, Piece* out) noexcept nogil:
+    """Write the piece with a vertical one in it, going outwards. Return the number of pieces."""
+    if not distance > 0:
+        out[0], out[1] = Piece(0, dy), piece
+        return 2
+    if not distance < piece.dx:
+        out[0], out[1] = piece, Piece(0, dy)
+        return 2
+    cdef double share = distance / piece.dx
+    out[0], out[1] = Piece(distance, share * piece.dy), Piece(0, dy)
+    out[2] = Piece(piece.dx - distance, (1 - share) * piece.dy)
+    return 3
+
+
+cdef int insert_into_tree(
+    ShearPool pool, ShearNode* tree, int side, double distance, double dy
+) except -1 nogil:
+    cdef ShearNode beside[MAX_HEIGHT]  # one for each level
+    cdef int sides[MAX_HEIGHT]
+    cdef ShearNode child[2]
+    cdef int k, way, levels = 0, count = 0
+    while tree.height > 0:
+        unfold_node(pool, tree, child, child + 1)
+        way = side if child[1 - side].dx < distance else 1 - side
+        distance -= child[1 - side].dx if way == side else 0
+        tree[0], beside[levels], sides[levels] = child[way], child[1 - way], 1 - way
+        levels += 1
+
+    cdef Piece outwards[BLOCK + 2]
+    cdef Piece piece
+    cdef const Piece* old = unpack(pool, tree) + (0 if side == RIGHT else tree.count - 1)
+    for k in range(tree.count):
+        piece = old[k * sign_of(side)]
+        piece.dy += tree.shear * piece.dx
+        if count == k and (distance <= piece.dx or k == tree.count - 1):
+            count += cut_piece(piece, distance, dy, outwards + count)
+        else:
+            outwards[count] = piece
+            count += 1
+        distance -= piece.dx
+    k = count // 2 if count > BLOCK else count
+    pool.pack(outwards + (0 if side == RIGHT else k - 1), sign_of(side), k, tree)
+    if k < count:
+        pool.pack(outwards + (k if side == RIGHT else count - 1), sign_of(side), count - k, child)
+        join(pool, tree, side, &child[0])
+    for k in range(levels - 1, -1, -1):
+        join(pool, tree, sides[k], &beside[k])
+    return 0
+
+
 cdef double flat_width(ShearPool pool, const ShearChain* chain, int side) noexcept nogil:
     """How far the chain stays level with its anchor."""
     cdef const Half* half = &chain.half[side]
@@ -121,7 +193,7 @@ cdef int advance(
     ShearPool pool, ShearChain* chain, int side, double width, double height, double slope,
     Totals* totals,
 ) except -1 nogil:
-    """Move the anchor by `width` or by `height`, whichever comes first.
+    """Move the anchor by `width` or by `height`, whichever comes first. Say if that was `width`.
 
     The height is that of the chain plus a line of `slope`. The stretch that it passes is added
     to `totals`, without that line.
@@ -130,7 +202,7 @@ cdef int advance(
     cdef Half* behind = &chain.half[1 - side]
     cdef ShearNode* node
     cdef ShearNode part
-    cdef double fraction, rise
+    cdef double fraction, rise, by_width
     cdef int passed = 0
     while width > 0 and height > 0:
         node = top(ahead)
@@ -143,16 +215,14 @@ cdef int advance(
         elif node.height == PIECE and is_vertical(node) and node.dy > height and node.dx <= width:
             set_piece(&part, 0, height)  # by subtraction, so that whole heights stay whole
             node.dy -= height
-            width = 0
+            height = 0
         elif node.height == PIECE:
-            fraction = lesser(
-                width / node.dx if node.dx > width else 1,
-                height / rise if rise > height else 1,
-            )
+            by_width = width / node.dx if node.dx > width else 1
+            fraction = lesser(by_width, height / rise if rise > height else 1)
             set_piece(&part, fraction * node.dx, fraction * node.dy)
             node.dx *= 1 - fraction
             node.dy *= 1 - fraction
-            width = 0
+            width, height = 0, fraction == by_width
         else:
             open_node(pool, ahead, side)
             continue
@@ -169,7 +239,8 @@ cdef int advance(
         passed += 1
     pool.space.visits += passed
     fold_if_long(pool, chain, LEFT)
-    return fold_if_long(pool, chain, RIGHT)
+    fold_if_long(pool, chain, RIGHT)
+    return height > 0
 
 
 cdef int truncate(

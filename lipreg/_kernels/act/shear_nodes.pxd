@@ -58,7 +58,7 @@ cdef class ShearPool:
     cdef Slots blocks
 
     cdef void clear(self) noexcept nogil
-    cdef void shrink(self) noexcept nogil
+    cdef int shrink(self) except -1 nogil
     cdef bint is_crowded(self) noexcept nogil
     cdef int grow_inner(self) except -1 nogil
     cdef int grow_blocks(self) except -1 nogil

@@ -58,9 +58,15 @@ cdef class ShearPool:
         self.inner.used = self.blocks.used = 0
         self.inner.free = self.blocks.free = -1
 
-    cdef void shrink(self) noexcept nogil:
-        """Forget every node, and let the memory go when the next one is made."""
-        self.inner = self.blocks = Slots(0, 0, -1)
+    cdef int shrink(self) except -1 nogil:
+        """Forget every node, and let the memory go, unless it is little."""
+        if self.blocks.size > 1024:
+            self.inner = self.blocks = Slots(0, 0, -1)
+            with gil:
+                self.children, self.inner_owners = None, None
+                self.pieces, self.block_owners = None, None
+        self.clear()
+        return 0
 
     cdef bint is_crowded(self) noexcept nogil:
         """Whether it has held twice what was expected."""

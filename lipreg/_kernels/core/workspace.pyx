@@ -34,6 +34,7 @@ cdef class Workspace:
         if self.taken == SCRATCH_SLOTS:
             raise RuntimeError("lipreg ran out of scratch slots; please report this")
         cdef unsigned char[::1] view
+        self.arrays[self.taken], self.capacity[self.taken] = None, 0  # never both old and new
         if size < SMALL:
             array = PyByteArray_FromStringAndSize(NULL, size)
             self.address[self.taken] = PyByteArray_AsString(array)

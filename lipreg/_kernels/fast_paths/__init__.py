@@ -3,8 +3,11 @@
 Start with ``solvers.pyx``, which chooses among them by the flags of ``switches.pxd``.
 
     paths   pooling; window, window_loop and window_scan; path_pruning; short_search
-    trees   heaps, checked by optimality; tree_pruning
+    trees   heaps; tree_pruning
+    robust  quantile_heaps and quantile_search; huber_stacks
 
-``window_loop`` and ``heaps`` write the recurrence again, each for its own layout. Every fast path
+``pairing`` is the heap that several of them use, and ``optimality`` checks their fits.
+
+The windows, heaps and stacks write the recurrence again, each for its own layout. Every fast path
 says in its ``.pxd`` why its answer is right in spite of rounding, or how that is checked.
 """

@@ -1,4 +1,4 @@
-# A fast path for Huber's loss on a path with no value bounds.
+# A fast path for Huber's loss on a path.
 #
 # Under a tight slope bound the zero crosses hundreds of breakpoints at each vertex, too many for
 # heaps. But nearly all of those were made at the zero, by an edge, and so are in order. They lie

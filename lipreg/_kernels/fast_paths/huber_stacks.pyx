@@ -2,8 +2,18 @@
 
 from libc.math cimport INFINITY, fabs
 
-from ..core.problem cimport Interval, at, flattest, longest_step, step_at
-from ..core.scalars cimport LEFT, RIGHT, greater, lesser, sign_of
+from ..core.problem cimport (
+    Interval,
+    at,
+    bounds_at,
+    everything,
+    flattest,
+    longest_step,
+    overlap,
+    shifted,
+    step_at,
+)
+from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser, sign_of
 from ..core.workspace cimport count_work
 from ..tree.isotonic_tree cimport back_substitute
 from .optimality cimport is_optimal
@@ -16,6 +26,7 @@ cdef enum:
 cdef struct Entry:
     double distance  # from the entry that is nearer to the zero, or from the zero
     double change    # of the slope, going outwards
+    double jump      # the height of a vertical piece, which a value bound leaves
 
 
 cdef struct StackMessage:
@@ -25,15 +36,21 @@ cdef struct StackMessage:
     Entry* end[2]   # of the buffer, where an entry is infinitely far away
     int root[2]
     Breakpoint* points
+    long long crossed
 
 
-cdef inline long long walk(StackMessage* message, int side, double height, double y) noexcept nogil:
-    """Move the zero up by `height`, but not beyond y. Return the entries crossed."""
+cdef inline void push(StackMessage* message, int side, Entry entry) noexcept nogil:
+    message.top[side] -= sign_of(side)
+    message.top[side][0] = entry
+
+
+cdef inline double walk(StackMessage* message, int side, double height, double y) noexcept nogil:
+    """Move the zero up by `height`, but not beyond y. Return the height gained."""
     cdef Entry* ahead = message.top[side]
     cdef Entry* behind = message.top[1 - side]
     cdef Entry entry
     cdef double slope = message.slope, here = sign_of(side) * message.zero, stop, rest, distance
-    cdef double gap = behind.distance
+    cdef double gained = 0, gap = behind.distance
     cdef int node
     y *= sign_of(side)
     while True:
@@ -41,35 +58,59 @@ cdef inline long long walk(StackMessage* message, int side, double height, doubl
         stop = lesser(nearest(message.points, node), y)
         rest = greater(stop - here, 0)
         entry = ahead[0]
-        while entry.distance < rest and slope * entry.distance < height:
-            height -= slope * entry.distance
+        while entry.distance < rest and gained + (slope * entry.distance + entry.jump) < height:
+            gained += slope * entry.distance + entry.jump
             rest -= entry.distance
             here += entry.distance
             slope += entry.change
             behind.distance, gap = gap + entry.distance, 0
             ahead += sign_of(side)
             behind += sign_of(side)
-            behind.change = -entry.change
+            behind.change, behind.jump = -entry.change, entry.jump
             entry = ahead[0]
         distance = lesser(rest, entry.distance)
-        if slope * distance > height:
-            distance = lesser(height / slope, distance)
-            stop, node = here + distance, NONE
-        elif distance < rest or stop == y:
-            stop, node = here + distance if distance < rest else y, NONE
+        if slope > 0 and gained + slope * distance > height:
+            distance = lesser(greater(height - gained, 0) / slope, distance)
+            rest = INFINITY
         ahead.distance -= distance
         behind.distance, gap = gap + distance, 0
-        height, here = greater(height - slope * distance, 0), stop
-        if node == NONE:
+        gained += slope * distance
+        here = here + distance if distance < rest else stop
+        if distance < rest or stop == y or sign_of(side) * (ahead - behind) <= 5:
             break
         message.root[side] = pop(message.points, node)
         slope += message.points[node].change
         behind += sign_of(side)
-        behind.change = -message.points[node].change
-    cdef long long crossed = sign_of(side) * (behind - message.top[1 - side])
+        behind.change, behind.jump = -message.points[node].change, 0
+    message.crossed += sign_of(side) * (behind - message.top[1 - side])
     message.top[side], message.top[1 - side] = ahead, behind
     message.zero, message.slope = sign_of(side) * here, slope
-    return crossed
+    if distance < rest < INFINITY and entry.jump > 0:  # it has stopped on the vertical piece
+        ahead.jump -= height - gained
+        push(message, 1 - side, Entry(0, 0, height - gained))
+        return height
+    return gained
+
+
+cdef void clamp_zero(StackMessage* message, Interval domain) noexcept nogil:
+    cdef int side = message.zero < domain.low
+    cdef double gained = walk(message, side, INFINITY, domain.low if side else domain.high)
+    push(message, side, Entry(0, 0, greater(gained, 0)))
+
+
+cdef inline void add_vertex(
+    StackMessage* message, int node, double y, double delta, double weight, Interval domain
+) noexcept nogil:
+    cdef double height = weight * lesser(fabs(y - message.zero), delta)
+    cdef double end = clamp(y, domain.low, domain.high)
+    cdef int side = y > message.zero
+    if insert_ramp(message.points, &message.root[0], node, message.zero, y, delta, weight):
+        message.slope += weight
+    height -= walk(message, RIGHT, height, end) if side else walk(message, LEFT, height, end)
+    if end != y and message.zero == end and height > 0:
+        push(message, 1 - side, Entry(0, 0, height))
+    elif message.slope == weight and fabs(message.zero - end) <= 1e-15 * fabs(end):
+        message.zero = end  # so that data which are already feasible come back unchanged
 
 
 cdef inline void cross(StackMessage* message, Interval step, double longest) noexcept nogil:
@@ -84,8 +125,7 @@ cdef inline void cross(StackMessage* message, Interval step, double longest) noe
         if message.slope == 0:
             message.top[side].distance += width
         else:
-            message.top[side] -= sign_of(side)
-            message.top[side][0] = Entry(width, message.slope)
+            push(message, side, Entry(width, message.slope, 0))
         if message.root[side] != NONE:
             move(message.points + message.root[side], shift)
     message.zero += forced
@@ -94,35 +134,36 @@ cdef inline void cross(StackMessage* message, Interval step, double longest) noe
 
 cdef int zeros_by_stacks(Workspace space, const Problem* problem, double* zeros) except -1 nogil:
     cdef StackMessage message
+    cdef Interval domain = everything()
     cdef int v, side, n = problem.n
-    cdef long long crossed, credit = 1000 * CROSSINGS
-    cdef double y, weight, height, delta = problem.loss.delta, longest = longest_step(problem)
-    cdef size_t room = 4 * <size_t>n + 2  # a vertex makes two entries, and so does an edge
+    cdef long long most_credit = CROSSINGS * (n // 16 + 1000LL), credit = most_credit
+    cdef double delta = problem.loss.delta, longest = longest_step(problem)
+    cdef size_t room = 4 * <size_t>n + 8
     message.points = <Breakpoint*>space.take(2 * <size_t>n * sizeof(Breakpoint))
     message.end[LEFT] = <Entry*>space.take(room * sizeof(Entry))
     message.end[RIGHT] = message.end[LEFT] + room - 1
-    message.zero, message.slope = problem.y[0], 0
+    message.zero, message.slope, message.crossed = problem.y[0], 0, 0
     for side in range(2):
         message.top[side], message.root[side] = message.end[side], NONE
-        message.top[side][0] = Entry(INFINITY, 0)
+        message.top[side][0] = Entry(INFINITY, 0, 0)
     for v in range(n):
-        y, weight, crossed = problem.y[v], at(problem.weight, v), 0
-        if weight > 0:
-            if insert_ramp(message.points, &message.root[0], 2 * v, message.zero, y, delta, weight):
-                message.slope += weight
-            height = weight * lesser(fabs(y - message.zero), delta)
-            if y > message.zero:
-                crossed = walk(&message, RIGHT, height, y)
-            else:
-                crossed = walk(&message, LEFT, height, y)
-            if message.slope == weight and fabs(message.zero - y) <= 1e-15 * fabs(y):
-                message.zero = y  # so that data which are already feasible come back unchanged
+        if problem.bounded:
+            domain = overlap(domain, bounds_at(problem, v))
+            if not domain.low <= message.zero <= domain.high:
+                clamp_zero(&message, domain)
+        if at(problem.weight, v) > 0:
+            add_vertex(&message, 2 * v, problem.y[v], delta, at(problem.weight, v), domain)
         zeros[v] = message.zero
         if v < n - 1:
             cross(&message, step_at(problem, v), longest)
-        count_work(space, 1 + crossed // 8)
-        credit += CROSSINGS - crossed
+            domain = shifted(domain, step_at(problem, v))
+        count_work(space, 1 + message.crossed // 8)
+        credit, message.crossed = min(credit + CROSSINGS - message.crossed, most_credit), 0
         if credit < 0:
+            return False
+        # A walk adds an entry for each node that it pops, and stops while four are free. Those
+        # are for the value bounds and the edge. A walk that was cut short fails `is_optimal`.
+        if message.top[RIGHT] - message.top[LEFT] <= 4:
             return False
     return True
 

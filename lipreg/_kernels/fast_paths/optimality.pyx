@@ -25,7 +25,7 @@ cdef bint forces_balance(
 cdef inline bint sum_forces(
     const Problem* problem, const double* values, double tolerance, Force* below, bint squared
 ) noexcept nogil:
-    cdef double near = tolerance / 128
+    cdef double near = tolerance / 128, close = near
     cdef Force force = Force(0, 0, 0)
     cdef Interval step, bounds, own
     cdef double value, weight, above, to_least, to_most, slack
@@ -54,12 +54,14 @@ cdef inline bint sum_forces(
         above = values[parent]
         to_least, to_most = (above - step.low) - value, value - (above - step.high)
         slack = lesser(to_least, to_most)
-        force.low = greater(force.low, limit(to_least, slack, near, -1))
-        force.high = lesser(force.high, limit(to_most, slack, near, 1))
+        if not squared:  # a midpoint's steps are often near a bound, and need not be at it
+            close = lesser(near, greater(tolerance / 2 - force.moved, 0))
+        force.low = greater(force.low, limit(to_least, slack, close, -1))
+        force.high = lesser(force.high, limit(to_most, slack, close, 1))
         fine &= force.low <= force.high
         below[parent].low += force.low
         below[parent].high += force.high
-        force.moved += slack if slack <= near else 0
+        force.moved += slack if slack <= close else 0
         below[parent].moved = greater(below[parent].moved, force.moved)
     return fine and force.low <= 0 <= force.high and force.moved <= tolerance
 

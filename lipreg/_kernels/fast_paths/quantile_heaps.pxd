@@ -25,8 +25,10 @@ cdef struct Staircase:
 cdef struct JumpPool:
     Jump* jumps
     int used, room
+    int free           # a node that was given back, or NONE; its `sibling` names the next
     double longest     # step
-    long long crossed  # times that a piece has changed sides
+    long long crossed  # times that a piece has changed sides, for this vertex
+    long long credit   # and that one still may
 
 
 # These return whether they have worked.

@@ -1,8 +1,8 @@
 """The recurrence on staircases."""
 
 from libc.limits cimport INT_MAX
+from libc.math cimport fabs
 
-from ..core.loss cimport Loss
 from ..core.problem cimport (
     at,
     bounds_at,
@@ -24,13 +24,13 @@ from .pairing cimport NONE, meld, move, pop
 from .switches cimport FORCED
 
 cdef enum:
-    CROSSINGS = 16  # per vertex, beyond which the ACT is faster
-    NEW_JUMPS = 2   # that a vertex can make; `merge` checks for its own
+    CROSSINGS = 128  # per vertex, beyond which the ACT is faster
+    NEW_JUMPS = 2    # that `settle` can need: one piece is cut, and one is added
 
 
 cdef int take_jumps(Workspace space, const Problem* problem, JumpPool* pool) except -1 nogil:
-    cdef size_t each = NEW_JUMPS * (1 if problem.up == NULL else 2)
-    pool.room = min(each * (problem.n + 1), INT_MAX)
+    cdef size_t each = NEW_JUMPS + (problem.up != NULL)
+    pool.room = min(each * (problem.n + 2), INT_MAX)
     pool.jumps = <Jump*>space.take(pool.room * sizeof(Jump))
     pool.longest = longest_step(problem)
     return 0
@@ -41,67 +41,66 @@ cdef inline void start_staircase(Staircase* message) noexcept nogil:
     message.loss, message.domain = 0, everything()
 
 
-cdef inline void put(
-    JumpPool* pool, int* root, int node, double position, double height
-) noexcept nogil:
-    """Insert a piece, in a node that is free, or with NONE in a new one."""
-    if nearest(pool.jumps, root[0]) == position:
+cdef inline void put(JumpPool* pool, int* root, double position, double height) noexcept nogil:
+    # The parts of one piece must heal, although moving their heap may have rounded them apart.
+    if fabs(nearest(pool.jumps, root[0]) - position) <= 2.0**-50 * fabs(position):
         pool.jumps[root[0]].height += height
         return
+    cdef int node = pool.free
     if node == NONE:
         node = pool.used
         pool.used += 1
+    else:
+        pool.free = pool.jumps[node].sibling
     pool.jumps[node] = Jump(position, 0, height, NONE, NONE)
     root[0] = meld(pool.jumps, node, root[0])
 
 
-cdef inline int take(JumpPool* pool, int* root, double height) noexcept nogil:
-    """Take so much off the nearest piece. Return its node if that has freed it, or else NONE."""
+cdef inline void take(JumpPool* pool, int* root, double height) noexcept nogil:
+    """Take so much off the nearest piece."""
     cdef int node = root[0]
     pool.crossed += 1
     pool.jumps[node].height -= height
-    if pool.jumps[node].height > 0:
-        return NONE
-    root[0] = pop(pool.jumps, node)
-    return node
+    if not pool.jumps[node].height > 0:
+        root[0] = pop(pool.jumps, node)
+        pool.jumps[node].sibling, pool.free = pool.free, node
 
 
-cdef inline void add_jump(
-    JumpPool* pool, Staircase* message, const Loss* loss, double y, double weight
+cdef inline void settle(
+    JumpPool* pool, Staircase* message, int side, double y, double force, double rest
 ) noexcept nogil:
-    cdef int side = y > nearest(pool.jumps, message.root[RIGHT])
+    """Add a piece at y, counted outwards. Of its height, `force` draws the zero to that side."""
     cdef int* ahead = &message.root[side]
     cdef int* behind = &message.root[1 - side]
-    cdef double force = weight * loss.height[1 - side], rest = weight * loss.height[side]
     cdef double position, height
-    y *= sign_of(side)
     while force > 0 and nearest(pool.jumps, ahead[0]) < y:
         position = pool.jumps[ahead[0]].offset
         height = lesser(force, pool.jumps[ahead[0]].height)
-        put(pool, behind, take(pool, ahead, height), -position, height)
+        take(pool, ahead, height)
+        put(pool, behind, -position, height)
         message.loss += 2 * height * (y - position)
         force -= height
         rest += height
-    put(pool, ahead, NONE, y, rest)
+    put(pool, ahead, y, rest)
     if force > 0:
-        put(pool, behind, NONE, -y, force)
+        put(pool, behind, -y, force)
 
 
 cdef void keep_to_domain(JumpPool* pool, Staircase* message) noexcept nogil:
     """Gather at each end of the domain the pieces that would hold the zeros beyond it."""
-    cdef int side, node
+    cdef int side
     cdef int* root
     cdef double end, height, total
     for side in range(2):
         end = message.domain.low if side == RIGHT else -message.domain.high
-        root, node, total = &message.root[side], NONE, 0
+        root, total = &message.root[side], 0
         while nearest(pool.jumps, root[0]) < end:
             height = pool.jumps[root[0]].height
             message.loss += 2 * height * (end - pool.jumps[root[0]].offset)
             total += height
-            node = take(pool, root, height)
-        if node != NONE:
-            put(pool, root, node, end, total)
+            take(pool, root, height)
+        if total > 0:
+            put(pool, root, end, total)
         if nearest(pool.jumps, root[0]) >= (
             message.domain.high if side == RIGHT else -message.domain.low
         ):
@@ -112,8 +111,13 @@ cdef inline void add_vertex(
     JumpPool* pool, Staircase* message, const Problem* problem, int v
 ) noexcept nogil:
     cdef Interval bounds
-    if at(problem.weight, v) > 0:
-        add_jump(pool, message, &problem.loss, problem.y[v], at(problem.weight, v))
+    cdef double y = problem.y[v], weight = at(problem.weight, v)
+    cdef int side = y > nearest(pool.jumps, message.root[RIGHT])
+    if weight > 0:
+        settle(
+            pool, message, side, sign_of(side) * y, weight * problem.loss.height[1 - side],
+            weight * problem.loss.height[side],
+        )
     if problem.bounded:
         bounds = bounds_at(problem, v)  # which win, where rounding leaves nothing in common
         message.domain = Interval(
@@ -135,50 +139,58 @@ cdef inline void cross(JumpPool* pool, Staircase* message, Interval step) noexce
     message.domain = shifted(message.domain, step)
 
 
-cdef inline bint merge(
-    JumpPool* pool, Staircase* message, const Staircase* other, long long most_crossed
-) noexcept nogil:
+cdef inline bint merge(JumpPool* pool, Staircase* message, const Staircase* other) noexcept nogil:
     """Return False if it has run out of nodes or of time. The loss is not kept."""
     cdef int* left = &message.root[LEFT]
     cdef int* right = &message.root[RIGHT]
-    cdef double low, high, height
-    cdef int node
+    cdef Jump piece
+    cdef int side
     left[0] = meld(pool.jumps, left[0], other.root[LEFT])
     right[0] = meld(pool.jumps, right[0], other.root[RIGHT])
     message.domain = overlap(message.domain, other.domain)
-    while True:
-        low, high = nearest(pool.jumps, right[0]), -nearest(pool.jumps, left[0])
-        if not low < high:
-            return True
-        if pool.used == pool.room or pool.crossed > most_crossed:
+    while nearest(pool.jumps, left[0]) + nearest(pool.jumps, right[0]) < 0:
+        if pool.used > pool.room - NEW_JUMPS or pool.crossed > pool.credit:
             return False
-        height = lesser(pool.jumps[left[0]].height, pool.jumps[right[0]].height)
-        node = take(pool, left, height)
-        put(pool, left, take(pool, right, height), -low, height)
-        put(pool, right, node, high, height)
+        # Taking out the higher of the two roots leaves the fewest pieces cut.
+        side = pool.jumps[right[0]].height > pool.jumps[left[0]].height
+        piece = pool.jumps[message.root[side]]
+        take(pool, &message.root[side], piece.height)
+        settle(pool, message, 1 - side, -piece.offset, piece.height, 0)
+    return True
 
 
-cdef inline long long allowance(Workspace space, int done, int n) noexcept nogil:
-    return <long long>done * CROSSINGS * (16 if space.fast_paths & FORCED else 1) + n + 1000
+cdef inline void start_pool(JumpPool* pool, int n) noexcept nogil:
+    pool.used, pool.free, pool.crossed, pool.credit = 0, NONE, 0, most_credit(n)
+
+
+cdef inline long long most_credit(int n) noexcept nogil:
+    """Little can be saved up, so that a late run of long swings is given up soon."""
+    return 4LL * n + 4096
+
+
+cdef inline int pay(Workspace space, JumpPool* pool, int n) except -1 nogil:
+    """Count the work for one vertex, and say whether to go on."""
+    cdef int earned = CROSSINGS * (8 if space.fast_paths & FORCED else 1)
+    pool.credit = min(pool.credit + earned - pool.crossed, most_credit(n))
+    count_work(space, 1 + pool.crossed)
+    pool.crossed = 0
+    return pool.credit >= 0 and pool.used <= pool.room - NEW_JUMPS
 
 
 cdef int scan_staircase(
     Workspace space, JumpPool* pool, const Traversal* traversal, int count, Staircase* out
 ) except -1 nogil:
     cdef const Problem* problem = traversal.problem
-    cdef int k, v = 0 if traversal.direction > 0 else problem.n - 1
-    cdef long long before
-    pool.used = pool.crossed = 0
+    cdef int _, v = 0 if traversal.direction > 0 else problem.n - 1
+    start_pool(pool, problem.n)
     start_staircase(out)
-    for k in range(count):
-        before = pool.crossed
+    for _ in range(count):
         cross(pool, out, step_into(traversal, v))
         add_vertex(pool, out, problem, v)
         if traversal.losses != NULL:
             traversal.losses[v] = out.loss
         v += traversal.direction
-        count_work(space, 1 + pool.crossed - before)
-        if pool.crossed > allowance(space, k, problem.n):
+        if not pay(space, pool, problem.n):
             return False
     return True
 
@@ -190,12 +202,8 @@ cdef int find_midpoint(
     cdef Staircase* message = NULL
     cdef Interval zeros
     cdef int v, n = problem.n, top = -1
-    cdef long long before, most_crossed
-    pool.used = pool.crossed = 0
+    start_pool(pool, problem.n)
     for v in range(n):
-        before, most_crossed = pool.crossed, allowance(space, v, n)
-        if before > most_crossed or pool.used > pool.room - NEW_JUMPS:
-            return False
         if first_below(problem, v) == v:
             top += 1
             message = &waiting[top]
@@ -208,10 +216,11 @@ cdef int find_midpoint(
             message.destination = parent_of(problem, v)
             if top and waiting[top - 1].destination == message.destination:
                 top -= 1
-                if not merge(pool, &waiting[top], message, most_crossed):
+                if not merge(pool, &waiting[top], message):
                     return False
                 message = &waiting[top]
-        count_work(space, 1 + pool.crossed - before)
+        if not pay(space, pool, n):
+            return False
     take_midpoint(problem, values, high)
     return True
 

@@ -36,7 +36,7 @@ from .quantile_heaps cimport (
 
 cdef enum:
     MOST_FITS = 12
-    SWEEP_COST = 32   # of a vertex, over its cost in a fit
+    SWEEP_COST = 64   # of a vertex, over its cost in a fit
     ANY_SWEEP = 4096  # vertices whose checkpoints always have room
 
 cdef double TIE = 2.0**-42  # the share of a loss that counts as rounding
@@ -120,6 +120,7 @@ cdef int sweep_candidates(
     forward.checkpoints.clear()
     backward.checkpoints.clear()
     search.left.chain, search.right.chain = &search.chains[0], &search.chains[1]
+    # These scans have been run before, so they do not give up.
     scan_staircase(space, pool, &forward.traversal, first, &staircase)
     put_in_order(forward.pool, pool.jumps, &staircase, problem.y[first], spare, &search.left)
     scan_staircase(space, pool, &backward.traversal, problem.n - 1 - last, &staircase)

@@ -171,6 +171,7 @@ cdef int fit_as_tree(
     if not (is_squared(&problem.loss) or is_quantile(&problem.loss)):
         bounds = take_doubles(space, 2 * <size_t>problem.n)
         fit_directed(space, pool, &directed, values)
+        pool.shrink()
         pose_median(&directed, values, bounds)
     fit_directed(space, pool, &directed, values)
     space.taken = taken
@@ -181,7 +182,7 @@ cdef int fit_directed(
     Workspace space, ShearPool pool, const Problem* problem, double* values
 ) except -1 nogil:
     cdef bint quantile = is_quantile(&problem.loss), done = False
-    if space.fast_paths & STACKS and problem.up == NULL and not (quantile or problem.bounded):
+    if space.fast_paths & STACKS and problem.up == NULL and not quantile:
         done = fit_by_stacks(space, problem, values)
     elif not space.fast_paths & HEAPS:
         return fit_tree(pool, problem, values)

@@ -7,6 +7,7 @@ from ..act.shear_chain cimport (
     advance,
     copy_half,
     flat_width,
+    insert_vertical,
     push_piece,
     release_half,
     shear_half,
@@ -14,7 +15,7 @@ from ..act.shear_chain cimport (
     truncate,
 )
 from ..act.shear_sums cimport add_chain
-from ..core.loss cimport Loss, cost_of, is_squared
+from ..core.loss cimport Loss, cost_of, is_quantile, is_squared
 from ..core.problem cimport at, bounds_at, everything, flattest, shifted
 from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser, sign_of
 from ..core.workspace cimport count_work
@@ -198,6 +199,27 @@ cdef inline int add_line(ShearPool pool, Message* message, double y, double weig
     return keep_to_horizon(pool, message)
 
 
+cdef inline int add_jump(
+    ShearPool pool, Message* message, const Loss* loss, double y, double weight
+) except -1 nogil:
+    """Likewise for a quantile: find the new zero, and insert a vertical piece."""
+    cdef Minimum* minimum = &message.minimum
+    cdef Totals passed = Totals(0, 0, 0)
+    cdef int side = y > minimum.zero
+    cdef double distance = fabs(y - minimum.zero)
+    cdef double force = weight * loss.height[1 - side], beyond = weight * loss.height[side]
+    if advance(pool, message.chain, side, distance, force, 0, &passed):
+        minimum.zero = y
+        push_piece(pool, message.chain, 1 - side, 0, force - passed.height)
+        push_piece(pool, message.chain, side, 0, beyond + passed.height)
+    elif weight > 0:
+        minimum.zero += sign_of(side) * passed.width
+        insert_vertical(pool, message.chain, side, distance - passed.width, force + beyond)
+    minimum.loss += 2 * passed.area + cost_of(loss, weight, minimum.zero - y)
+    minimum.clamped |= not minimum.domain.low < minimum.zero < minimum.domain.high
+    return keep_to_horizon(pool, message)
+
+
 cdef inline int lay_out(
     ShearPool pool, const Loss* loss, double weight, double residual, ShearChain* out
 ) except -1 nogil:
@@ -223,8 +245,11 @@ cdef int add_vertex(
     cdef double weight = at(problem.weight, v)
     cdef double y = problem.y[v] if weight > 0 else message.minimum.zero
     count_work(pool.space, 1)
-    if message.count == 1 and not problem.bounded and is_squared(&problem.loss):
-        return add_line(pool, message, y, weight)
+    if message.count == 1 and not problem.bounded:
+        if is_squared(&problem.loss):
+            return add_line(pool, message, y, weight)
+        if is_quantile(&problem.loss):
+            return add_jump(pool, message, &problem.loss, y, weight)
 
     cdef Interval bounds = bounds_at(problem, v)
     cdef double zero = clamp(y, bounds.low, bounds.high)
