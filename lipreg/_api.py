@@ -1,92 +1,20 @@
-"""The four fitting functions."""
+"""The fitting functions on paths and trees."""
 
 import math
-import textwrap
-from collections.abc import Callable
-from typing import Literal, TypeVar
 
 from numpy.typing import ArrayLike
 
 from ._arguments import as_flag, thread_count
+from ._docstrings import documented
 from ._fit import Fit
 from ._forest import Forest
 from ._losses import LossName, read_loss
-from ._problem import LAST, normalise, read_path, read_trees
+from ._problem import LAST, NanPolicy, normalise, read_path, read_trees, step_bounds
 from ._solve import solve
 from ._times import Duration
 
-NanPolicy = Literal["raise", "omit"]
-FunctionT = TypeVar("FunctionT", bound=Callable[..., Fit])
 
-_SHARED_DOCS = {
-    "y": """
-y : array_like
-    The data: any real numbers. `axis` runs over the vertices, and any other axes hold
-    independent problems.""",
-    "x": """
-x : array_like, shape (n,), optional
-    The positions, in any order: numbers, dates, durations or an ordered categorical. An
-    edge's length is the gap between neighbours, or 1 without `x`. Points with exactly equal
-    `x` share one fitted value.
-per : timedelta, optional
-    With dates or durations as `x`, slopes are per this much time. It is needed if some
-    slope bound is finite and not 0.""",
-    "tree": """
-tree : Forest or array_like of int
-    The trees, or a parent array for `Forest`. Each tree is fitted on its own.""",
-    "peak": """
-valley : bool, default False
-    Fit one lowest point instead. The slopes then bound the fall towards it.
-mode : int or array_like of int, optional
-    Fix the mode at this index instead of searching: one for each series or tree.
-profile : bool, default False
-    Also find the least loss with the mode at every vertex.""",
-    "slopes": """
-max_slope, min_slope : float or array_like, default inf and 0
-    Bounds on each edge's step divided by its length, of either sign or infinite. An
-    array has one value per edge: n - 1 on a path, where `x` must then rise strictly, and
-    on a forest in the order in which its edges were given.""",
-    "options": """
-weights : float or array_like, optional
-    Finite and >= 0: a number, one value per vertex, or the shape of `y`.
-y_min, y_max : float or array_like, optional
-    Bounds on the fitted values, shaped as `weights`. Equal values pin a vertex.""",
-    "loss": """
-loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
-    What a vertex costs, times its weight, with ``r = y - s``: ``r**2``; ``abs(r)``;
-    ``max(quantile * r, (quantile - 1) * r)``; or ``r**2`` up to ``abs(r) = delta`` and
-    ``2 * delta * abs(r) - delta**2`` beyond. Where many fits are optimal, the result is the
-    midpoint of the least and the greatest.
-quantile : float, optional
-    For ``loss='quantile'``: strictly between 0 and 1.
-delta : float, optional
-    For ``loss='huber'``: positive, in the units of `y`.""",
-    "batch": """
-nan_policy : {'raise', 'omit'}, default 'raise'
-    With 'omit', NaN, None and masked entries of `y` get the weight 0. Such a vertex takes the
-    mean of its neighbours, weighted by 1 / length, as far as the constraints allow.
-axis : int, default -1
-    The axis of `y` that runs over the vertices. For the columns of a table it is 0.
-workers : int, default 1
-    The number of threads, or -1 for all cores. It never changes the result.""",
-    "raises": """
-InfeasibleError
-    If no fit can meet the bounds.
-ValueError, TypeError
-    For bad input. The message names the argument and the first offending index.""",
-}
-
-
-def _documented(function: FunctionT) -> FunctionT:
-    """Fill in the lines of a docstring that read ``{name}``."""
-    if function.__doc__:  # python -OO strips them
-        head, _, rest = function.__doc__.partition("\n")
-        parts = {name: text.strip() for name, text in _SHARED_DOCS.items()}
-        function.__doc__ = f"{head}\n{textwrap.dedent(rest).format_map(parts)}"
-    return function
-
-
-@_documented
+@documented
 def isotonic(
     y: ArrayLike,
     *,
@@ -120,7 +48,9 @@ def isotonic(
     {slopes}
     {options}
     {loss}
-    {batch}
+    {gaps}
+    {axis}
+    {workers}
 
     Returns
     -------
@@ -149,14 +79,13 @@ def isotonic(
     """
     data, topology = read_path(y, axis, x, per)
     falling = not as_flag("increasing", increasing)
-    batch = normalise(
-        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
-    )
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
     batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers))
 
 
-@_documented
+@documented
 def unimodal(
     y: ArrayLike,
     *,
@@ -191,7 +120,9 @@ def unimodal(
     {slopes}
     {options}
     {loss}
-    {batch}
+    {gaps}
+    {axis}
+    {workers}
 
     Returns
     -------
@@ -213,14 +144,13 @@ def unimodal(
     """
     data, topology = read_path(y, axis, x, per)
     falling = as_flag("valley", valley)
-    batch = normalise(
-        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
-    )
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy, mode)
     batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))
 
 
-@_documented
+@documented
 def tree_isotonic(
     y: ArrayLike,
     tree: Forest | ArrayLike,
@@ -253,7 +183,9 @@ def tree_isotonic(
     {slopes}
     {options}
     {loss}
-    {batch}
+    {gaps}
+    {axis}
+    {workers}
 
     Returns
     -------
@@ -274,14 +206,13 @@ def tree_isotonic(
     """
     data, topology = read_trees(y, axis, tree)
     falling = not as_flag("increasing", increasing)
-    batch = normalise(
-        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy
-    )
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
     batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers))
 
 
-@_documented
+@documented
 def tree_unimodal(
     y: ArrayLike,
     tree: Forest | ArrayLike,
@@ -314,7 +245,9 @@ def tree_unimodal(
     {slopes}
     {options}
     {loss}
-    {batch}
+    {gaps}
+    {axis}
+    {workers}
 
     Returns
     -------
@@ -333,8 +266,7 @@ def tree_unimodal(
     """
     data, topology = read_trees(y, axis, tree)
     falling = as_flag("valley", valley)
-    batch = normalise(
-        data, topology, falling, max_slope, min_slope, weights, y_min, y_max, nan_policy, mode
-    )
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy, mode)
     batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))

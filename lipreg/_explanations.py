@@ -1,5 +1,7 @@
 """The kernels' refusals, in the caller's terms."""
 
+from typing import Any
+
 import numpy as np
 
 from ._arguments import complaint
@@ -15,7 +17,7 @@ def explain(
     reason: str,
     row: int,
     position: int,
-    clash: tuple[int, int, float] | None,
+    clash: Any,
 ) -> ValueError:
     """The arguments from `reason` on are those of ``Unsolvable``."""
     if reason == "not finite":
@@ -28,8 +30,7 @@ def explain(
     if data.others:
         where = f" of the problem at index {tuple(map(int, np.unravel_index(row, data.others)))}"
     if reason == "unobserved":
-        layout = topology.layout
-        part = "series" if layout is None else f"tree with root {layout.order[position]}"
+        part = topology.describe_part(position)
         return ValueError(
             f"weights are all 0 in the {part}{where}, so it has no observation; "
             "nan_policy='omit' returns NaN for it"
@@ -37,6 +38,15 @@ def explain(
     if reason == "overflow":
         return ValueError(
             f"min_slope and max_slope force the fit{where} beyond the range of float64"
+        )
+
+    if reason == "cycle":
+        positions, length = clash
+        names = [topology.describe(each) for each in positions]
+        rest = f", and {length - len(names):,} more" if length > len(names) else ""
+        return InfeasibleError(
+            f"min_slope and max_slope cannot be met round a cycle, where the steps must add up to "
+            f"0: {', '.join(names)}{rest}"
         )
 
     message = f"y_min and y_max{where} cannot be met"

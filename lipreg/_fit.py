@@ -13,7 +13,7 @@ from ._state import Immutable, State, read_only, reading, stamped
 
 
 class Fit(Immutable):
-    """What the four fitting functions return.
+    """What the fitting functions return.
 
     It is immutable, and so are its arrays: copy one to change it.
     ``numpy.asarray(fit)`` gives the values, and so do indexing and iteration, so a fit can
@@ -72,7 +72,7 @@ class Fit(Immutable):
         array([1., 2., 3.])
         """
         if not self._on_path or self.values.ndim != 1:
-            kind = "a batch" if self._on_path else "a forest"
+            kind = "a batch" if self._on_path else "a forest or a graph"
             raise ValueError(f"predict needs the fit of one path, and this is the fit of {kind}")
         if not self.values.size:
             raise ValueError("predict needs at least one point, and this fit is empty")

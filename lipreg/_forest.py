@@ -7,17 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import (
-    MAX_VERTICES,
     Floats,
     Indices,
     as_array,
     as_floats,
     as_indices,
-    as_integer,
     check_size,
     require,
     warn,
 )
+from ._edges import read_edges, read_matrix
 from ._ids import parent_rows, read_ids, reads_as_one_based
 from ._kernels.tree.ordering import orient, post_order
 from ._state import Immutable, State, read_only, reading, stamped
@@ -33,6 +32,16 @@ class Layout(NamedTuple):
     up: NDArray[np.intc]
     size: NDArray[np.intc]
     ends: NDArray[np.intc]  # of each tree
+
+
+def in_post_order(parent: Indices) -> Layout | int:
+    """Order a parent array with -1 at the roots, or return a vertex on a cycle."""
+    ordered = post_order(parent)
+    if isinstance(ordered, int):
+        return ordered
+    order = np.empty_like(parent)
+    order[ordered[0]] = np.arange(len(parent))
+    return Layout(ordered[0], order, *ordered[1:])
 
 
 class Forest(Immutable):
@@ -90,19 +99,15 @@ class Forest(Immutable):
         ids: NDArray[Any] | None = None,
     ) -> None:
         """Takes `parent` over."""
-        vertices = np.arange(len(parent))
-        parent[parent == vertices] = -1
-        ordered = post_order(parent)
-        if isinstance(ordered, int):
+        parent[parent == np.arange(len(parent))] = -1
+        layout = in_post_order(parent)
+        if isinstance(layout, int):
             if ids is not None:
-                raise ValueError(f"parent_ids has a cycle through the id {ids[ordered]}")
-            raise ValueError(f"parent has a cycle through vertex {ordered}")
-        order = np.empty_like(vertices)
-        order[ordered[0]] = vertices
-        layout = Layout(ordered[0], order, *ordered[1:])
+                raise ValueError(f"parent_ids has a cycle through the id {ids[layout]}")
+            raise ValueError(f"parent has a cycle through vertex {layout}")
         vars(self).update(
             _parent=read_only(parent),
-            _roots=read_only(order[layout.ends - 1]),
+            _roots=read_only(layout.order[layout.ends - 1]),
             _layout=layout,
             _children=children,
             _lengths=None,
@@ -204,18 +209,7 @@ class Forest(Immutable):
         >>> lipreg.Forest.from_edges([(0, 1), (1, 2)], roots=[2]).parent
         array([ 1,  2, -1])
         """
-        array = as_array("edges", edges)
-        if array.shape == (0,):
-            array = array.reshape(0, 2)
-        if array.ndim != 2 or array.shape[1] != 2:
-            raise ValueError(f"edges must have the shape (m, 2), not {array.shape}")
-        check_size("edges", len(array))
-        if n is not None:
-            n = as_integer("n", n)
-            require("n", n, n >= 0, "must not be negative")
-            check_size("n", n)
-        pairs = as_indices("edges", array, 0, MAX_VERTICES if n is None else n)
-        n = int(pairs.max(initial=-1)) + 1 if n is None else n
+        pairs, n = read_edges(edges, n)
         return cls._oriented("edges", pairs, lengths, n, roots)
 
     @classmethod
@@ -255,31 +249,11 @@ class Forest(Immutable):
         >>> lipreg.Forest.from_adjacency(csr_array([[0, 0, 2], [0, 0, 5], [0, 0, 0]])).parent
         array([-1,  2,  0])
         """
-        if not hasattr(matrix, "tocsr"):
-            raise TypeError(
-                f"matrix must be a SciPy sparse matrix, not {type(matrix).__name__}; "
-                "convert it with scipy.sparse.csr_array"
-            )
-        n = matrix.shape[0]
-        if matrix.shape != (n, n):
-            raise ValueError(f"matrix must be square, but its shape is {matrix.shape}")
-        check_size("matrix", n)
-        rows = matrix.tocsr(copy=True)
-        rows.sum_duplicates()
-        entries = rows.tocoo()
-        off_diagonal = entries.row != entries.col
-        edges = np.column_stack([entries.row, entries.col])[off_diagonal].astype(np.int64)
-        lengths = as_floats("matrix", entries.data[off_diagonal])
-        for k in np.flatnonzero(~((lengths >= 0) & (lengths < np.inf)))[:1]:
-            raise ValueError(
-                f"matrix holds lengths, which must be finite and >= 0: "
-                f"matrix[{edges[k, 0]}, {edges[k, 1]}] is {lengths[k]}"
-            )
-
-        keys, mirrored = edges @ [n, 1], edges @ [1, n]
+        edges, lengths, n = read_matrix(matrix)
+        keys, mirrored = np.array([[n, 1], [1, n]], np.int64) @ edges.T
         twin = np.searchsorted(keys, mirrored).clip(max=len(keys) - 1)
         keep = (keys <= mirrored) | (keys[twin] != mirrored) | (lengths[twin] != lengths)
-        return cls._oriented("matrix", edges[keep].astype(np.intp), lengths[keep], n, roots)
+        return cls._oriented("matrix", edges[keep], lengths[keep], n, roots)
 
     @property
     def parent(self) -> Indices:

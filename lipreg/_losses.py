@@ -47,7 +47,7 @@ def read_loss(loss: object, quantile: object, delta: object) -> Loss:
             raise ValueError(f"quantile must lie strictly between 0 and 1, not {share}")
         fraction = Fraction(share).limit_denominator(1000)
         is_simple = 0 < fraction < 1 and abs(fraction - share) <= 2**-52  # as is 1 - 0.9
-        return Loss(0.0, share / 2, (1 - share) / 2, fraction.denominator * is_simple)
+        return Loss(0.0, share / 2 or share, (1 - share) / 2, fraction.denominator * is_simple)
     return SQUARED if loss == "squared_error" else Loss(0.0, 0.5, 0.5)
 
 

@@ -1,8 +1,8 @@
-"""From arguments to the normal form that all four functions share."""
+"""From arguments to the normal form that all fitting functions share."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,11 +21,13 @@ from ._arguments import (
     warn,
     warn_of_unit,
 )
+from ._arrangement import Adjacency
 from ._errors import InfeasibleError
 from ._forest import Forest, Layout
 from ._losses import SQUARED, Loss
-from ._topology import Path, Topology, Trees, path_through, trees_of
+from ._topology import EdgeList, Path, Topology, Trees, path_through, trees_of
 
+NanPolicy = Literal["raise", "omit"]
 #: A number, one row that all problems share, or a row for each; in the solvers' order.
 Table = float | Floats
 
@@ -51,7 +53,7 @@ class Batch:
     most: Table
     floor: Table
     ceiling: Table
-    layout: Layout | None
+    layout: Layout | Adjacency | None
     x: Floats | None  # these two say how to interpolate across gaps
     lengths: Floats | None
     omit_nan: bool
@@ -67,6 +69,16 @@ class Data:
     axis: int
     n: int
     others: tuple[int, ...]  # the shape without `axis`
+
+    def by_vertex(self, name: str, given: ArrayLike) -> Floats:
+        array = as_array(name, given)
+        if array.shape not in ((), (self.n,), self.y.shape):
+            whole = f", or the shape of y, {self.y.shape}" if self.others else ""
+            raise ValueError(
+                f"{name} must be a number or have one value per vertex, shape ({self.n},){whole}; "
+                f"its shape is {array.shape}"
+            )
+        return as_floats(name, array)
 
     def to_rows(self, array: Floats, order: Indices | None) -> Floats:
         if array.ndim == 1:
@@ -102,7 +114,7 @@ def read_path(y: ArrayLike, axis: int, x: ArrayLike | None, per: object) -> tupl
     if axis is LAST and x is per is None and is_ready(y) and y.ndim == 1 and len(y) <= MAX_VERTICES:
         return Data(y, 0, len(y), ()), Path(len(y))  # a short call is mostly this kind of work
     data = read_data(y, axis)
-    advice = _column_advice(data, axis)
+    advice = column_advice(data, axis)
     path = path_through(x, per, data.n, advice)
     if advice:
         warn(f"each series has one point, so nothing is fitted{advice}, or axis=-1 to keep it so")
@@ -111,22 +123,35 @@ def read_path(y: ArrayLike, axis: int, x: ArrayLike | None, per: object) -> tupl
 
 def read_trees(y: ArrayLike, axis: int, tree: Forest | ArrayLike) -> tuple[Data, Trees]:
     data = read_data(y, axis)
-    return data, trees_of(tree, data.n, _column_advice(data, axis))
+    return data, trees_of(tree, data.n, column_advice(data, axis))
 
 
-def _column_advice(data: Data, axis: int) -> str:
+def column_advice(data: Data, axis: int) -> str:
     if axis is not LAST or data.n != 1 or data.y.size < 2:
         return ""
     longest = int(np.argmax(data.y.shape))
     return f"; y has the shape {data.y.shape}: pass axis={longest} to fit down its column"
 
 
+def step_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> tuple[Table, Table]:
+    if type(min_slope) is float and type(max_slope) is float and min_slope <= max_slope:
+        if type(edges) is Path and edges.x is None:
+            return min_slope, max_slope  # a short call is mostly this kind of work
+        return edges.steps(min_slope), edges.steps(max_slope)
+    low = _slopes("min_slope", min_slope, edges, -math.inf)
+    high = _slopes("max_slope", max_slope, edges, math.inf)
+    if isinstance(low, float) and not isinstance(high, float):
+        require("max_slope", high, low <= high, "must not be below min_slope")
+    else:
+        require("min_slope", low, low <= high, "must not exceed max_slope")
+    return edges.steps(low), edges.steps(high)
+
+
 def normalise(
     data: Data,
     topology: Topology,
     falling: bool,
-    max_slope: ArrayLike,
-    min_slope: ArrayLike,
+    steps: tuple[Table, Table],
     weights: ArrayLike | None,
     y_min: ArrayLike | None,
     y_max: ArrayLike | None,
@@ -135,26 +160,16 @@ def normalise(
 ) -> Batch:
     if not isinstance(nan_policy, str) or nan_policy not in ("raise", "omit"):
         raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
-    if type(min_slope) is float and type(max_slope) is float and min_slope <= max_slope:
-        low: Table = min_slope
-        high: Table = max_slope
-    else:
-        low, high = _slope_bounds(min_slope, max_slope, topology)
-    least, most = low, high
-    if (
-        topology.x is not None
-        or topology.layout is not None
-        or not type(low) is type(high) is float
-    ):
-        least, most = topology.steps(low), topology.steps(high)
+    least, most = steps
     if not (type(least) is type(most) is float and least < math.inf and most > -math.inf):
-        least, most = _step_tables(topology, least, most)
+        least, most = _step_tables(data, topology, least, most)
     if falling:
         least, most = -most, -least
     floor: Table = -math.inf
     ceiling: Table = math.inf
     if y_min is not None or y_max is not None:
         floor, ceiling = _value_bounds(data, topology, y_min, y_max)
+    has_gaps = weights is not None or nan_policy == "omit"
     return Batch(
         data.to_rows(data.y, topology.order),
         1.0 if weights is None else _weights(data, topology, weights),
@@ -163,59 +178,34 @@ def normalise(
         floor,
         ceiling,
         topology.layout,
-        topology.x,
-        None if weights is None and nan_policy == "raise" else topology.lengths,
+        topology.x if has_gaps else None,
+        topology.lengths if has_gaps else None,
         nan_policy == "omit",
         None if mode is None else _modes(data, topology, mode),
     )
 
 
-def _slope_bounds(
-    min_slope: ArrayLike, max_slope: ArrayLike, topology: Topology
-) -> tuple[Table, Table]:
-    low = _slopes("min_slope", min_slope, topology, -math.inf)
-    high = _slopes("max_slope", max_slope, topology, math.inf)
-    if isinstance(low, float) and not isinstance(high, float):
-        require("max_slope", high, low <= high, "must not be below min_slope")
-    else:
-        require("min_slope", low, low <= high, "must not exceed max_slope")
-    return low, high
-
-
-def _slopes(name: str, given: ArrayLike, topology: Topology, unbounded: float) -> Table:
+def _slopes(name: str, given: ArrayLike, edges: EdgeList, unbounded: float) -> Table:
     slopes: Table
     if isinstance(given, float) or (isinstance(given, int) and abs(given) < 2**63):
         slopes = float(given)
     else:
         array = as_floats(name, given)
         warn_of_unit(name, given, "units of y per unit of length")
-        slopes = topology.slopes(name, array, unbounded) if array.ndim else float(array)
+        slopes = edges.slopes(name, array, unbounded) if array.ndim else float(array)
     require(name, slopes, slopes == slopes, "must not be NaN", advice=_NO_BOUND[unbounded])
     return slopes
 
 
-def _step_tables(topology: Topology, least: Table, most: Table) -> tuple[Table, Table]:
+def _step_tables(data: Data, topology: Topology, least: Table, most: Table) -> tuple[Table, Table]:
     infinite = np.equal(least, math.inf) | np.equal(most, -math.inf)
-    if infinite.any() and (topology.order is None or len(topology.order)):
-        vertex = topology.describe(int(infinite.argmax()))
-        raise InfeasibleError(
-            f"min_slope and max_slope force an infinite step on the edge from {vertex}"
-        )
+    if infinite.any() and data.n > 1:
+        edge = topology.describe_edge(int(infinite.argmax()))
+        raise InfeasibleError(f"min_slope and max_slope force an infinite step on the {edge}")
     return (
         least if isinstance(least, float) else least[None],
         most if isinstance(most, float) else most[None],
     )
-
-
-def _by_vertex(name: str, given: ArrayLike, data: Data) -> Floats:
-    array = as_array(name, given)
-    if array.shape not in ((), (data.n,), data.y.shape):
-        whole = f", or the shape of y, {data.y.shape}" if data.others else ""
-        raise ValueError(
-            f"{name} must be a number or have one value per vertex, shape ({data.n},){whole}; "
-            f"its shape is {array.shape}"
-        )
-    return as_floats(name, array)
 
 
 def _table(array: Floats, data: Data, topology: Topology) -> Table:
@@ -223,7 +213,7 @@ def _table(array: Floats, data: Data, topology: Topology) -> Table:
 
 
 def _weights(data: Data, topology: Topology, given: ArrayLike) -> Table:
-    weights = _by_vertex("weights", given, data)
+    weights = data.by_vertex("weights", given)
     if not (weights.min(initial=0) >= 0 and weights.max(initial=0) < math.inf):
         fine = (weights >= 0) & (weights < math.inf)
         require("weights", weights, fine, "must be finite and >= 0")
@@ -235,7 +225,7 @@ def _value_bounds(
 ) -> tuple[Table, Table]:
     tables = []
     for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
-        bounds = _by_vertex(name, none if given is None else given, data)
+        bounds = data.by_vertex(name, none if given is None else given)
         if not isinstance(given, float | int | None):
             warn_of_unit(name, given, "the units of y")
         advice = _NO_BOUND[none]
@@ -266,6 +256,6 @@ def _modes(data: Data, topology: Topology, mode: ArrayLike) -> Indices:
     if topology.layout is not None and ((positions < starts) | (positions >= ends)).any():
         row = positions[((positions < starts) | (positions >= ends)).any(axis=1).argmax()]
         missed = np.setdiff1d(np.arange(len(ends)), np.searchsorted(ends, row, side="right"))[0]
-        root = topology.layout.order[ends[missed] - 1]
+        root = topology.describe(ends[missed] - 1).removeprefix("vertex ")
         raise ValueError(f"mode must hold one vertex per tree, but the tree of {root} has none")
     return np.ascontiguousarray(positions - starts, dtype=np.intp)

@@ -8,13 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._arguments import Floats, Indices
+from ._arrangement import Adjacency
 from ._explanations import explain
 from ._fit import Fit, new_fit
 from ._kernels.core.threads import run_together
 from ._kernels.driver import Driver, Unsolvable
+from ._kernels.graph_driver import GraphDriver
 from ._problem import Batch, Data
+from ._progress import Progress
 from ._state import read_only
-from ._topology import Topology
+from ._topology import Path, Topology
 
 #: Vertices below which a thread costs more than it saves.
 _THREAD_SHARE = 4096
@@ -37,6 +40,7 @@ def solve(
     threads: int,
     unimodal: bool = False,
     profile: bool = False,
+    progress: Progress | None = None,
 ) -> Fit:
     shape = batch.y.shape
     parts = (shape[0], 1 if topology.layout is None else len(topology.layout.ends))
@@ -46,11 +50,11 @@ def solve(
     profiles = np.empty(shape) if profile else None
     solution = Solution(np.empty(shape), np.zeros(parts), modes, profiles)
     try:
-        counts = _run(batch, solution, threads) if batch.y.size else (0, 0)
+        counts = _run(batch, solution, threads, progress) if batch.y.size else (0, 0)
     except Unsolvable as error:
         raise explain(data, topology, batch, *error.args) from None
 
-    losses = solution.losses
+    losses, on_path = solution.losses, isinstance(topology, Path)
     if parts[1] != 1:
         with np.errstate(over="ignore"):
             losses = losses.sum(axis=1)
@@ -59,20 +63,24 @@ def solve(
         read_only(losses.reshape(data.others)) if data.others else losses.item(),
         None if modes is None else _vertices(data, topology, modes),
         None if profiles is None else data.from_rows(profiles, topology.position),
-        topology.layout is None,
-        topology.x,
+        on_path,
+        topology.x if on_path else None,
         topology.scale,
-        topology.order if topology.layout is None else None,
+        topology.order if on_path else None,
         counts,
     )
 
 
-def _run(batch: Batch, solution: Solution, threads: int) -> tuple[int, int]:
-    """Give each thread a run of series or trees with about the same number of vertices."""
+def _run(
+    batch: Batch, solution: Solution, threads: int, progress: Progress | None
+) -> tuple[int, int]:
+    """Give each thread a run of series, trees or components with about the same number of vertices."""
     parts = solution.losses.size
     if threads > 1:
         threads = min(threads, batch.y.size // _THREAD_SHARE)
     if threads <= 1 or parts == 1:
+        if type(batch.layout) is Adjacency:
+            return GraphDriver(batch, solution, progress and progress.reporter(0)).solve(0, parts)
         return Driver(batch, solution, threads > 1).solve(0, parts)
 
     n = batch.y.shape[1]
@@ -83,7 +91,11 @@ def _run(batch: Batch, solution: Solution, threads: int) -> tuple[int, int]:
     counts = []
 
     def task(first: int, last: int, stop: threading.Event) -> None:
-        counts.append(Driver(batch, solution, False, stop).solve(first, last))
+        if type(batch.layout) is Adjacency:
+            report = progress and progress.reporter(first)
+            counts.append(GraphDriver(batch, solution, report, stop).solve(first, last))
+        else:
+            counts.append(Driver(batch, solution, False, stop).solve(first, last))
 
     run_together([functools.partial(task, *pair) for pair in itertools.pairwise(cuts)])
     visits, fallbacks = map(sum, zip(*counts, strict=True))

@@ -1,4 +1,4 @@
-"""Paths and forests behind one face: an order of the vertices, and edges with lengths."""
+"""Paths, forests and graphs behind one face: an order of the vertices, and edges with lengths."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import Floats, Indices, require
+from ._arrangement import Adjacency
 from ._forest import Forest, Layout
 from ._positions import NUMBERS, Points, Scale, read_positions
 from ._sorting import sort_stably
@@ -23,7 +24,7 @@ class Topology(Protocol):
         """The inverse of `order`."""
 
     @property
-    def layout(self) -> Layout | None:
+    def layout(self) -> Layout | Adjacency | None:
         """None for a path."""
 
     @property
@@ -36,16 +37,26 @@ class Topology(Protocol):
 
     @property
     def lengths(self) -> Floats | None:
-        """A forest's, at each child's position, unless all are 1."""
+        """Those of any other topology, in the order of `steps`, unless all are equal."""
 
     def describe(self, position: int) -> str:
         """Name a vertex in a message."""
+
+    def describe_edge(self, position: int) -> str:
+        """Likewise an edge."""
+
+    def describe_part(self, position: int) -> str:
+        """Likewise the series, tree or component that a vertex is in."""
+
+
+class EdgeList(Protocol):
+    """The edges of a topology whose slopes come as one number or one array."""
 
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         """Check an array of one slope per edge, and put `unbounded` where there is no edge."""
 
     def steps(self, slopes: Floats | float) -> Floats | float:
-        """Multiply by the lengths. An array holds each edge at its child's position."""
+        """Multiply by the lengths. An array holds the edges in the solvers' order."""
 
 
 @dataclass(slots=True)
@@ -64,6 +75,12 @@ class Path:
         if self.points is None:
             return vertex
         return f"{vertex} (x = {self.scale.show(self.points[position])})"
+
+    def describe_edge(self, position: int) -> str:
+        return f"edge from {self.describe(position)}"
+
+    def describe_part(self, position: int) -> str:
+        return "series"
 
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         edges = max(self.n - 1, 0)
@@ -88,15 +105,15 @@ class Path:
                     f"the positions are {self.scale.kind}, so a slope needs a unit of time: "
                     "for slopes per day, pass per=np.timedelta64(1, 'D')"
                 )
-            slopes = _steps(slopes, lengths_between(self.points, self.per))
+            slopes = times_lengths(slopes, lengths_between(self.points, self.per))
         elif self.x is not None:
             with np.errstate(over="ignore"):
                 lengths = np.diff(self.x)
                 if lengths.max(initial=0) == np.inf:
-                    halves = _steps(slopes, np.diff(self.x / 2))
-                    slopes = np.where(lengths < np.inf, _steps(slopes, lengths), 2 * halves)
+                    halves = times_lengths(slopes, np.diff(self.x / 2))
+                    slopes = np.where(lengths < np.inf, times_lengths(slopes, lengths), 2 * halves)
                 else:
-                    slopes = _steps(slopes, lengths)
+                    slopes = times_lengths(slopes, lengths)
         return slopes if isinstance(slopes, float) else np.append(slopes, 0.0)
 
 
@@ -116,12 +133,18 @@ class Trees:
     def describe(self, position: int) -> str:
         return f"vertex {self.order[position]}"
 
+    def describe_edge(self, position: int) -> str:
+        return f"edge from {self.describe(position)}"
+
+    def describe_part(self, position: int) -> str:
+        return f"tree with root {self.order[position]}"
+
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         return self.forest._by_edge(name, values, unbounded)
 
     def steps(self, slopes: Floats | float) -> Floats | float:
         if self.forest._lengths is not None:
-            slopes = _steps(slopes, self.forest._lengths)
+            slopes = times_lengths(slopes, self.forest._lengths)
         return slopes if isinstance(slopes, float) else self.forest._in_order(slopes)
 
 
@@ -163,7 +186,7 @@ def trees_of(tree: Forest | ArrayLike, n: int, advice: str = "") -> Trees:
     return Trees(forest, layout.order, layout.position, layout)
 
 
-def _steps(slopes: Floats | float, lengths: Floats) -> Floats | float:
+def times_lengths(slopes: Floats | float, lengths: Floats) -> Floats | float:
     """A length of 0 makes its ends equal, whatever the slope."""
     if isinstance(slopes, float) and (slopes == 0 or (np.isinf(slopes) and lengths.all())):
         return slopes

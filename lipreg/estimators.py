@@ -14,7 +14,7 @@ from ._fit import Fit
 from ._kernels.interpolation import bends, interpolate
 from ._losses import LossName, read_loss
 from ._positions import NUMBERS, Points, Scale, scale_from
-from ._problem import LAST, normalise, read_data
+from ._problem import LAST, normalise, read_data, step_bounds
 from ._solve import solve
 from ._sorting import sort_stably
 from ._state import State, reading, stamped
@@ -118,9 +118,10 @@ class _ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
             order = np.flatnonzero(weights > 0)[order]
         x, data = scale.floats(knots).astype(float, copy=False), read_data(target.take(order), LAST)
         path = _Samples(len(x), x, None, None, knots, scale, per)
-        options = self.max_slope, self.min_slope, None if weights is None else weights.take(order)
+        weights = None if weights is None else weights.take(order)
         falling = self._is_falling(scale.floats(points), target)
-        batch = normalise(data, path, falling, *options, self.y_min, self.y_max, "raise")
+        steps = step_bounds(path, self.min_slope, self.max_slope)
+        batch = normalise(data, path, falling, steps, weights, self.y_min, self.y_max, "raise")
         batch.loss = loss
         fit = solve(data, path, batch, 1, self._has_mode)
 

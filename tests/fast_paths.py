@@ -5,6 +5,7 @@ from unittest import mock
 
 from lipreg import _solve
 from lipreg._kernels.driver import FAST_PATHS, Driver
+from lipreg._kernels.graph_driver import GraphDriver
 
 #: With this, the fast paths that are allowed run also where they cannot pay, and take more risk.
 FORCED = FAST_PATHS["forced"]
@@ -22,4 +23,8 @@ CHOICES = {"none": 0, "all forced": ALL | FORCED} | {name: only(name) | FORCED f
 
 def allowing(fast_paths):
     """A context in which calls use only these. With 0 they run the paper's algorithms."""
-    return mock.patch.object(_solve, "Driver", partial(Driver, fast_paths=fast_paths))
+    return mock.patch.multiple(
+        _solve,
+        Driver=partial(Driver, fast_paths=fast_paths),
+        GraphDriver=partial(GraphDriver, fast_paths=fast_paths),
+    )

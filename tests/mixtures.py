@@ -182,13 +182,13 @@ def flattest_fit(problem):
     return np.array(values)
 
 
-def draw_value_bounds(dice, problem):
-    """Most can be met, and most bite."""
-    rng, y, n = dice.rng, problem.y, len(problem.y)
+def draw_value_bounds(dice, y, flattest):
+    """Most can be met, and most bite. `flattest` keeps the step bounds."""
+    rng, n = dice.rng, len(y)
     low, middle, high = np.quantile(y, [0.3, 0.5, 0.8])
 
     def around_a_fit(margin):
-        witness = middle + flattest_fit(problem)
+        witness = middle + flattest
         some = rng.random((2, n)) < rng.choice([2 / n, 0.05, 1])
         some[1] = some[1 if margin else 0]
         return np.where(some, [witness - margin, witness + margin], [[-np.inf], [np.inf]])
@@ -199,7 +199,7 @@ def draw_value_bounds(dice, problem):
             "none": lambda: (-np.inf, np.inf),
             "floor": lambda: (high, np.inf),
             "ceiling": lambda: (-np.inf, low),
-            "box": lambda: (middle, high + np.ptp(flattest_fit(problem)) * rng.choice([0, 1, 1])),
+            "box": lambda: (middle, high + np.ptp(flattest) * rng.choice([0, 1, 1])),
             "far": lambda: (-1e300, 1e300),
             "carve": lambda: (-np.inf, y),
             "fill": lambda: (y, np.inf),
@@ -207,6 +207,21 @@ def draw_value_bounds(dice, problem):
             "band": lambda: around_a_fit(high - low),
         },
         usual=0.35,
+    )
+
+
+def draw_units(dice):
+    """Return a scale and an offset."""
+    rng = dice.rng
+    return dice.pick(
+        "units",
+        {
+            "plain": lambda: (1, 0),
+            "offset": lambda: (1, rng.choice([-1e3, 1e5, 1e9])),
+            "scaled": lambda: (10 ** rng.uniform(-30, 30), rng.choice([0, 1e6])),
+            "extreme": lambda: (rng.choice([1e-200, 1e280]), 0),
+        },
+        usual=0.5,
     )
 
 
@@ -261,16 +276,7 @@ def draw(seed, largest=LARGEST):
     if on_path and lengths is not None:
         options, lengths = draw_positions(dice, lengths)
     lengths = np.ones(n) if lengths is None else lengths
-    scale, offset = dice.pick(
-        "units",
-        {
-            "plain": lambda: (1, 0),
-            "offset": lambda: (1, rng.choice([-1e3, 1e5, 1e9])),
-            "scaled": lambda: (10 ** rng.uniform(-30, 30), rng.choice([0, 1e6])),
-            "extreme": lambda: (rng.choice([1e-200, 1e280]), 0),
-        },
-        usual=0.5,
-    )
+    scale, offset = draw_units(dice)
     y = (y + offset) * scale
     with np.errstate(over="ignore", invalid="ignore"):
         low, high = np.multiply(draw_slopes(dice, n, not on_path or lengths.all()), scale)
@@ -284,7 +290,8 @@ def draw(seed, largest=LARGEST):
         problem = problem.falling()
         options |= {"valley": True} if unimodal else {"increasing": False}
 
-    floor, ceiling = options["y_min"], options["y_max"] = draw_value_bounds(dice, problem)
+    floor, ceiling = draw_value_bounds(dice, problem.y, flattest_fit(problem))
+    options |= {"y_min": floor, "y_max": ceiling}
     problem = replace(problem, floor=floor, ceiling=ceiling, loss=draw_loss(dice, float(scale)))
     options |= problem.loss.options
     if rng.random() < 0.5:
@@ -330,24 +337,23 @@ def assert_loss(problem, values, loss, message):
     assert low - 1e-300 <= loss <= high + 1e-300, message
 
 
-def assert_gaps_are_bridged(problem, lengths, values):
+def assert_gaps_are_bridged(problem, ends, by_edge, values):
     """Where no constraint touches a gap, each of its vertices is the mean of its neighbours."""
     n, gap = len(values), problem.weights == 0
     if not gap.any():
         return
     extent, size = spread(problem, values)
     near = 1e-9 * extent + 16 * EPS * size
-    child = np.flatnonzero(problem.parent >= 0)
-    parent, inner = problem.parent[child], gap[child] & gap[problem.parent[child]]
-    rise = values[parent] - values[child]
-    tight = (rise <= problem.least[child] + near) | (rise >= problem.most[child] - near)
+    (tail, head), (least, most, lengths) = ends, by_edge
+    rise, inner = values[head] - values[tail], gap[tail] & gap[head]
+    tight = (rise <= least + near) | (rise >= most - near)
     touched = (values <= problem.floor + near) | (values >= problem.ceiling - near)
-    touched[child[tight]] = touched[parent[tight]] = True
-    links = sparse.coo_array((np.ones(inner.sum()), (child[inner], parent[inner])), shape=(n, n))
+    touched[tail[tight]] = touched[head[tight]] = True
+    links = sparse.coo_array((np.ones(inner.sum()), (tail[inner], head[inner])), shape=(n, n))
     label = connected_components(links)[1]
     free = gap & ~np.isin(label, label[touched])
 
-    ends, conductance = np.append(child, parent), 1 / np.where(tight, 1, lengths[child])
+    ends, conductance = np.append(tail, head), 1 / np.where(tight, 1, lengths)
     pulls = conductance * (rise / (near or 1))
     excess = np.bincount(ends, np.append(pulls, -pulls), n)
     assert (abs(excess) <= np.bincount(ends, np.tile(conductance, 2), n))[free].all(), "a gap sags"
@@ -364,7 +370,9 @@ def attempt(mixture, problem, fast_paths, **options):
         problem = mixture.problem.with_mode(fit.mode)
     assert_optimal(problem, fit.values)
     assert_loss(problem, fit.values, fit.loss, "the loss is not that of the values")
-    assert_gaps_are_bridged(problem, mixture.lengths, fit.values)
+    child = np.flatnonzero(problem.parent >= 0)
+    by_edge = problem.least[child], problem.most[child], mixture.lengths[child]
+    assert_gaps_are_bridged(problem, (child, problem.parent[child]), by_edge, fit.values)
 
     bounds = [problem.floor.max(), problem.ceiling.min()]
     size = spread(problem, [0, max(bounds[0], 0), min(bounds[1], 0)])[1]

@@ -15,6 +15,7 @@ import traceback
 import warnings
 from collections import Counter
 
+import graph_mixtures
 import mixtures
 
 PATIENCE = 600  # seconds for one mixture, which may be running under the sanitizers
@@ -25,11 +26,12 @@ def work(options):
     warnings.simplefilter("error")
     end = time.monotonic() + 60 * options.minutes
     for seed in itertools.islice(itertools.count(options.first), options.count):
-        mixture = mixtures.draw(seed, options.largest)
+        kind = graph_mixtures if seed % 3 == 0 else mixtures
+        mixture = kind.draw(seed, options.largest)
         print(mixture.story, flush=True)
         faulthandler.dump_traceback_later(PATIENCE, exit=True)
         try:
-            mixtures.judge(mixture)
+            kind.judge(mixture)
             print("passed", flush=True)
         except Exception as error:
             if options.count == 1:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 KERNELS = Path(__file__).parents[1] / "lipreg/_kernels"
-LAYERS = ["core", "act", "messages", "path", "tree", "fast_paths", ""]
+LAYERS = ["core", "act", "messages", "path", "tree", "fast_paths", "graph", ""]
 SOURCES = sorted(p.relative_to(KERNELS) for p in KERNELS.rglob("*.p*") if p.suffix != ".pyc")
 
 

@@ -16,6 +16,7 @@ PATHS = ["ramp", "walk", "medium", "sigmoid", "noise", "zigzag"]
 PEAKS = ["bump", "tight_bump", "step"]
 SEASONS = ["seasons 24", "seasons 365"]
 TREES = ["random", "binary", "deep", "star", "caterpillar"]
+GRIDS = ["clean", "plane", "surface", "tight", "noise"]
 #: The hardest known: the zero swings across the whole message, or leaps about in it.
 HARD_PATHS = ["zigzag", "leaps"]
 HARD_TREES = ["zigzag chain", "zigzag star", "zigzag broom", "zigzag caterpillar", "leaps chain"]
@@ -66,6 +67,21 @@ def tree(name, n):
     return y[::-1][np.argsort(label)], parent, max_slope
 
 
+def grid(name, side):
+    """Return a square table that should rise along both axes, and ``max_slope``."""
+    e = np.random.default_rng(0).normal(size=(side, side))
+    t = np.add.outer(np.arange(side), np.arange(side)) / side
+    wave = 1 / (1 + np.exp(6 - 6 * t)) + 0.3 * e
+    return {
+        "clean": (t + 2 * e / side, np.inf),
+        "plane": (t + 0.3 * e, np.inf),
+        "surface": (wave, 2 / side),
+        # In these two, a third or more of the cells end up in one rigid group.
+        "tight": (wave, 1 / side),
+        "noise": (e, np.inf),
+    }[name]
+
+
 def scores(n):
     """Return a classifier's scores, unsorted, and the outcomes, 0 or 1."""
     rng = np.random.default_rng(0)
@@ -93,6 +109,11 @@ def call(case, n):
     elif workload.startswith("seasons"):
         y, max_slope = seasons(n, int(workload.split()[1]), 0.2 * ("missing" in variants))
         arguments = [y]
+    elif function == "grid_isotonic":
+        y, max_slope = grid(workload, round(n**0.5))
+        if "missing" in variants:
+            y[np.random.default_rng(1).random(y.shape) < 0.2] = np.nan
+        arguments = [y]
     elif function.startswith("tree"):
         y, parent, max_slope = tree(workload, n)
         arguments = [y, lipreg.Forest(parent)]
@@ -119,7 +140,7 @@ def call(case, n):
             "quantile": lambda: {"loss": "quantile", "quantile": 0.25},
             "huber": lambda: {"loss": "huber", "delta": 0.5},
             "swinging": lambda: {"weights": np.where(np.arange(n) < n // 2, 1, 2 * n)},
-            "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, n)},
+            "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, y.shape)},
         }[variant]()
     return partial(getattr(lipreg, function), *arguments, **options)
 

@@ -37,5 +37,6 @@ for label, options in {
 }.items():
     right.plot(lipreg.isotonic(z, increasing=False, min_slope=0.01, **options).values, label=label)
 right.set(title="A stream in Tennessee", xlabel="cells downstream", ylabel="metres")
-right.legend(loc="lower left")
+right.set_ylim(top=281)
+right.legend(loc="upper right", ncols=2)
 figure.savefig("losses.png")

@@ -1,4 +1,4 @@
-"""From a batch in normal form to its fits: the one way into the solvers.
+"""From a batch in normal form to its fits: the way into the solvers of paths and trees.
 
 A batch has rows, and each row is one path or several trees. Every such part is
 scaled, checked, solved and restored in turn, on one thread's reused memory.
@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, NAN
 
 from .core.loss cimport Loss, is_squared, set_loss
-from .core.problem cimport NO_MODE, Column, Interval, Problem, bounds_at, reroot
+from .core.problem cimport NO_MODE, Clash, Interval, Problem, bounds_at, reroot
 from .core.scalars cimport clamp
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
@@ -24,7 +24,6 @@ from .fast_paths.switches cimport (
     WINDOW,
 )
 from .feasibility cimport (
-    Clash,
     enforce,
     find_clash,
     find_modes,
@@ -34,6 +33,7 @@ from .feasibility cimport (
 )
 from .gaps cimport fill_gaps
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
+from .tables cimport Tables, read_part, read_tables
 
 FAST_PATHS = {
     "pooling": POOLING,
@@ -49,16 +49,10 @@ FAST_PATHS = {
 
 
 class Unsolvable(Exception):
-    """Its args are the reason, the row, a vertex, and a Clash as a tuple or None.
+    """Its args are the reason, the row, a vertex, and a Clash as a tuple, a cycle, or None.
 
     Vertices are positions in the row, in the batch's order.
     """
-
-
-cdef struct Table:
-    # A number, a row that all share, or one row each.
-    Column column
-    Py_ssize_t row_stride
 
 
 cdef struct Part:
@@ -68,23 +62,6 @@ cdef struct Part:
     double* values
     double* profile   # or NULL
     Py_ssize_t* mode  # within the part; or NULL
-
-
-cdef int read_table(source, double* number, Table* table) except -1:
-    cdef const double[:, ::1] array
-    if isinstance(source, float):
-        number[0] = source
-        table[0] = Table(Column(number, 0), 0)
-    else:
-        array = source
-        table.column = Column(&array[0, 0], 1)
-        table.row_stride = array.shape[1] if array.shape[0] > 1 else 0
-    return 0
-
-
-cdef inline Column column_of(Table table, const Part* part) noexcept nogil:
-    table.column.data += part.row * table.row_stride + part.start * table.column.stride
-    return table.column
 
 
 cdef int fail(str reason, const Part* part, int vertex) except -1 nogil:
@@ -113,14 +90,12 @@ cdef class Driver:
     """Solves parts of a ``Batch`` into a ``Solution``, on one thread."""
 
     cdef object batch  # keeps the tables alive
-    cdef const double[:, ::1] y
-    cdef Table weight, least, most, floor, ceiling
-    cdef double numbers[5]
+    cdef Tables tables
     cdef Loss loss
     cdef int denominator
     cdef const double[::1] spacing  # a path's x, or a forest's lengths
     cdef const int[::1] up, size, ends
-    cdef bint on_path, bounded, omit_nan, spaced
+    cdef bint on_path, omit_nan, spaced
     cdef bint unimodal, searching, profiling
 
     cdef double[:, ::1] values, losses, profile
@@ -130,16 +105,8 @@ cdef class Driver:
     cdef Solver solver
 
     def __cinit__(self, batch, solution, bint threaded=False, stop=None, int fast_paths=~FORCED):
-        self.batch, self.y = batch, batch.y
-        read_table(batch.weights, &self.numbers[0], &self.weight)
-        read_table(batch.least, &self.numbers[1], &self.least)
-        read_table(batch.most, &self.numbers[2], &self.most)
-        read_table(batch.floor, &self.numbers[3], &self.floor)
-        read_table(batch.ceiling, &self.numbers[4], &self.ceiling)
-        self.bounded = (
-            self.floor.column.stride or self.ceiling.column.stride
-            or self.numbers[3] > -INFINITY or self.numbers[4] < INFINITY
-        )
+        self.batch = batch
+        read_tables(batch, &self.tables)
         self.omit_nan = batch.omit_nan
         delta, left, right, self.denominator = batch.loss
         set_loss(&self.loss, delta, left, right)
@@ -158,7 +125,7 @@ cdef class Driver:
         if self.profiling:
             self.profile = solution.profile
 
-        cdef Py_ssize_t n = self.y.shape[1]
+        cdef Py_ssize_t n = self.values.shape[1]
         self.space = Workspace.__new__(Workspace, stop, fast_paths)
         self.on_path = batch.layout is None
         if self.on_path:
@@ -182,17 +149,13 @@ cdef class Driver:
         for index in range(first, stop):
             part.row, tree = index // trees, index % trees
             if self.on_path:
-                part.start, given.n, given.up, given.size = 0, self.y.shape[1], NULL, NULL
+                part.start, given.n, given.up, given.size = 0, self.values.shape[1], NULL, NULL
             else:
                 part.start = self.ends[tree - 1] if tree else 0
                 given.n = self.ends[tree] - part.start
                 given.up, given.size = &self.up[part.start], &self.size[part.start]
-            given.y = &self.y[part.row, part.start]
-            given.weight = column_of(self.weight, &part)
-            given.least, given.most = column_of(self.least, &part), column_of(self.most, &part)
-            given.floor = column_of(self.floor, &part)
-            given.ceiling = column_of(self.ceiling, &part)
-            given.bounded, given.loss = self.bounded, self.loss
+            read_part(&self.tables, part.row, part.start, part.start, given)
+            given.edges, given.loss = given.n - 1, self.loss
             part.values = &self.values[part.row, part.start]
             part.profile = &self.profile[part.row, part.start] if self.profiling else NULL
             part.mode = &self.modes[part.row, tree] if self.unimodal else NULL
@@ -215,7 +178,7 @@ cdef class Driver:
         if verdict != FINE:
             return self.leave_blank(part, loss)
 
-        cdef bint may_clash = self.bounded and not has_ample_room(&scaled)
+        cdef bint may_clash = scaled.bounded and not has_ample_room(&scaled)
         if may_clash and (self.searching or self.profiling):
             feasible = <char*>self.space.take(n)
             if not find_modes(self.space, &part.given, feasible) and self.searching:
@@ -242,7 +205,7 @@ cdef class Driver:
         if not restore(&units, part.values, n):
             fail("overflow", part, 0)
         # Filling a gap can turn a miss of a value bound into one of a step bound.
-        if self.bounded and (scaled.gaps or not is_within_bounds(&part.given, part.values)):
+        if scaled.bounded and (scaled.gaps or not is_within_bounds(&part.given, part.values)):
             self.take_out_rounding(part, scaled.forced, NO_MODE if directed else mode)
         if self.profiling:
             restore_losses(&units, part.profile, n)

@@ -4,18 +4,11 @@
 # if some fit keeps them exactly, keeps every step bound of 0 exactly, and keeps the
 # other step bounds to a few ulps. So ten steps of 0.1 fit between 0 and 1.
 
-from .core.problem cimport Problem
+from .core.problem cimport Clash, Problem
 from .core.workspace cimport Workspace
 
 
-cdef struct Clash:
-    # A floor and a ceiling that cannot both be met.
-    int floor_at
-    int ceiling_at
-    double least_rise  # from the first vertex to the second
-
-
-# Whether there is one, with the root as the mode.
+# Whether there is a clash, with the root as the mode.
 cdef int find_clash(Workspace space, const Problem* problem, Clash* clash) except -1 nogil
 # Marks each vertex that can be the mode, and returns their number.
 cdef int find_modes(Workspace space, const Problem* problem, char* feasible) except -1 nogil

@@ -1,23 +1,14 @@
 """Feasibility of value bounds, by passing intervals along the edges."""
 
-from libc.float cimport DBL_EPSILON, DBL_MAX
-from libc.math cimport INFINITY, fabs
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY
 
-from .core.problem cimport Interval, at, bounds_at, parent_of, reversed_step, step_at
+from .core.problem cimport Interval, at, bounds_at, least_sum, parent_of, reversed_step, step_at
 from .core.scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from .core.workspace cimport count_work
 
 # Enforcing has the wider slack, so that it succeeds wherever a check has passed.
 cdef double CHECK_SLACK = DBL_EPSILON, ENFORCE_SLACK = 2 * DBL_EPSILON
-
-
-cdef inline double least_sum(double value, double step, double slack) noexcept nogil:
-    """value + step, less a little, but no less than `value` if step >= 0."""
-    cdef double total = value + step
-    if step == 0 or total == -INFINITY:
-        return total
-    total = lesser(total, DBL_MAX) - slack * greater(fabs(value), fabs(step))
-    return greater(total, value) if step > 0 else total
 
 
 cdef inline bint is_empty(Interval values) noexcept nogil:

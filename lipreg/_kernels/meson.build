@@ -29,7 +29,8 @@ layers = {
     'quantile_search',
     'solvers',
   ],
-  '.': ['scaling', 'feasibility', 'gaps', 'driver', 'interpolation'],
+  'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'harmonic'],
+  '.': ['scaling', 'feasibility', 'gaps', 'driver', 'graph_driver', 'interpolation'],
 }
 
 checks = get_option('checks') ? 'True' : 'False'

@@ -146,7 +146,7 @@ cdef int rescale(
 cdef double steepest_forced(const Problem* given) noexcept nogil:
     cdef double steepest = 0
     cdef int edge
-    for edge in range(given.n - 1 if given.least.stride or given.most.stride else given.n > 1):
+    for edge in range(given.edges if given.least.stride or given.most.stride else given.edges > 0):
         steepest = greater(steepest, fabs(flattest(step_at(given, edge))))
     return steepest
 
@@ -195,11 +195,12 @@ cdef int scale(
         return FINE
 
     cdef Column y = Column(scaled.y, 1)
+    cdef int steps = given.edges + 1
     rescale(space, &y, n, units.centre, units.exponent)
     scaled.y = y.data
     if units.exponent:
-        rescale(space, &scaled.least, n, 0, units.exponent)
-        rescale(space, &scaled.most, n, 0, units.exponent)
+        rescale(space, &scaled.least, steps, 0, units.exponent)
+        rescale(space, &scaled.most, steps, 0, units.exponent)
     if given.bounded:
         rescale(space, &scaled.floor, n, units.centre, units.exponent)
         rescale(space, &scaled.ceiling, n, units.centre, units.exponent)

@@ -110,9 +110,9 @@ cdef inline int cut_piece(Piece piece, double distance, double dy, Piece* out) n
     if not distance < piece.dx:
         out[0], out[1] = piece, Piece(0, dy)
         return 2
-    cdef double share = distance / piece.dx
-    out[0], out[1] = Piece(distance, share * piece.dy), Piece(0, dy)
-    out[2] = Piece(piece.dx - distance, (1 - share) * piece.dy)
+    cdef double fraction = distance / piece.dx
+    out[0], out[1] = Piece(distance, fraction * piece.dy), Piece(0, dy)
+    out[2] = Piece(piece.dx - distance, (1 - fraction) * piece.dy)
     return 3
 
 

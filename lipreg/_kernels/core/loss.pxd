@@ -33,9 +33,9 @@ cdef inline void set_loss(Loss* loss, double delta, double left, double right) n
 
 
 cdef inline double cost_of(const Loss* loss, double weight, double residual) noexcept nogil:
-    if fabs(residual) < loss.delta:
+    if fabs(residual) <= loss.delta:
         return weight * residual * residual
-    return 2 * weight * loss.height[residual > 0] * (fabs(residual) - 0.5 * loss.delta)
+    return (fabs(residual) - 0.5 * loss.delta) * loss.height[residual > 0] * weight * 2
 
 
 cdef inline double force_of(const Loss* loss, double residual) noexcept nogil:

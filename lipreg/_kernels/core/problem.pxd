@@ -6,10 +6,11 @@
 #
 # Vertices are in post-order, so a subtree is the size[v] vertices that end at v,
 # and the largest child's subtree comes first. On a path, parent(v) = v + 1.
-# An edge has the index of its child. Moving the mode from the root to another
-# vertex turns the edges between the two round.
+# An edge has the index of its child, and a spare entry follows the last. Moving the mode from
+# the root to another vertex turns the edges between the two round.
 
-from libc.math cimport INFINITY
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY, fabs
 
 from .loss cimport Loss
 from .scalars cimport clamp, greater, lesser
@@ -28,8 +29,16 @@ cdef struct Interval:
     double high
 
 
+cdef struct Clash:
+    # A floor and a ceiling that cannot both be met.
+    int floor_at
+    int ceiling_at
+    double least_rise  # from the first vertex to the second
+
+
 cdef struct Problem:
     int n
+    int edges        # n - 1, but for a graph; see graph/network.pxd
     const double* y
     Column weight
     Loss loss
@@ -84,6 +93,15 @@ cdef inline double flattest(Interval step) noexcept nogil:
 
 cdef inline Interval shifted(Interval values, Interval step) noexcept nogil:
     return Interval(values.low + step.low, values.high + step.high)
+
+
+cdef inline double least_sum(double value, double step, double slack) noexcept nogil:
+    """value + step, less a little, but no less than `value` if step >= 0."""
+    cdef double total = value + step
+    if step == 0 or total == -INFINITY:
+        return total
+    total = lesser(total, DBL_MAX) - slack * greater(fabs(value), fabs(step))
+    return greater(total, value) if step > 0 else total
 
 
 cdef inline Interval overlap(Interval a, Interval b) noexcept nogil:

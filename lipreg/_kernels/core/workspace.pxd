@@ -8,6 +8,16 @@
 cimport cython
 from libc.time cimport clock_t
 
+cdef extern from * nogil:
+    """
+    #if defined(__GNUC__)
+    #define lipreg_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define lipreg_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "lipreg_prefetch" (const void* address)
+
 cdef enum:
     SCRATCH_SLOTS = 32  # `take` checks
 
@@ -20,6 +30,9 @@ cdef class Workspace:
     cdef long long next_poll        # `visits` at which to look for Ctrl-C again
     cdef clock_t last_poll
     cdef object stop                # an Event that other threads set, or None
+    cdef object report              # called at each poll with the next two, or None
+    cdef long long rounds           # of the graph solver, so far
+    cdef long long violated         # edges in its last round
 
     cdef int taken                  # slots in use
     cdef dict arrays                # slot -> the array that owns its memory

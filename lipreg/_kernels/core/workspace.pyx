@@ -67,4 +67,6 @@ cdef class Workspace:
                 PyErr_CheckSignals()
                 if self.stop is not None and self.stop.is_set():
                     raise Stopped
+                if self.report is not None:
+                    self.report(self.rounds, self.violated)
         return 0

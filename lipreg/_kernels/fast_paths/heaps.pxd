@@ -13,5 +13,6 @@ from ..core.problem cimport Problem
 from ..core.workspace cimport Workspace
 
 
-# Return whether it has worked.
+# These return whether they have worked. The second leaves back-substitution and the check undone.
 cdef int fit_by_heaps(Workspace space, const Problem* problem, double* values) except -1 nogil
+cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) except -1 nogil

@@ -135,7 +135,7 @@ cdef int search_quantile(
     cdef Problem directed
     cdef JumpPool pool
     cdef Staircase staircase
-    cdef int v, fits, count, n = problem.n, first = 0, last = n - 1
+    cdef int _, v, count, n = problem.n, first = 0, last = n - 1
     cdef double loss, tolerance
     take_jumps(space, problem, &pool)
     cdef Force* below = <Force*>pool.jumps  # which are larger, and not needed at the same time
@@ -153,7 +153,7 @@ cdef int search_quantile(
     bound_modes(search, before, after, bound)
     search.bound, search.mode, search.minimum.loss = bound, NO_MODE, INFINITY
 
-    for fits in range(MOST_FITS):
+    for _ in range(MOST_FITS):
         directed, fitted[0] = problem[0], lowest(bound, first, last + 1)
         reroot(&directed, fitted[0], steps)
         if not find_midpoint(space, &pool, &directed, values, high):

@@ -5,8 +5,8 @@
 # a sum of least losses, so it can only skip a mode that wins by a rounding error.
 #
 # By forces: the loss is convex, so turning edges round gains no more than the forces on them
-# say. It is for least squares without value bounds. Forces are sums that cancel, so each is taken at
-# the worse end of its error.
+# say. It is for least squares without value bounds. Forces are sums that cancel, so each is taken
+# at the worse end of its error.
 
 cimport cython
 

@@ -253,7 +253,8 @@ cdef int add_vertex(
 
     cdef Interval bounds = bounds_at(problem, v)
     cdef double zero = clamp(y, bounds.low, bounds.high)
-    own.minimum = Minimum(zero, cost_of(&problem.loss, weight, zero - y), bounds, False, INFINITY, 0)
+    cdef double cost = cost_of(&problem.loss, weight, zero - y)
+    own.minimum = Minimum(zero, cost, bounds, False, INFINITY, 0)
     own.count, own.chain = 1, &chain
     lay_out(pool, &problem.loss, weight, zero - y, &chain)
     return merge(pool, message, &own)

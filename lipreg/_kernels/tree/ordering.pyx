@@ -1,18 +1,8 @@
 """Checking a forest and putting its vertices in post-order, in O(n)."""
 
-from ..core.workspace cimport Workspace, count_work
+from ..core.workspace cimport Workspace, count_work, prefetch
 
 import numpy as np
-
-cdef extern from * nogil:
-    """
-    #if defined(__GNUC__)
-    #define lipreg_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define lipreg_prefetch(address) ((void)0)
-    #endif
-    """
-    void prefetch "lipreg_prefetch" (const void* address)
 
 cdef enum:
     AHEAD = 16  # vertices; with a random numbering, nearly every access misses the cache

@@ -1,0 +1,29 @@
+# The constraints of a graph in floating point: whether they can be met, and meeting them exactly.
+#
+# "Met" is as in feasibility.pxd. The least values above given ones that keep all steps are their
+# envelope. It is a longest-path problem, solved by Bellman and Ford's method with Tarjan's subtree
+# disassembly, which is quick on most graphs and sees an infeasible cycle as soon as it closes.
+
+from ..core.problem cimport Clash
+from ..core.workspace cimport Workspace
+from .network cimport Network
+
+cdef enum:
+    SHOWN = 8  # vertices of a cycle
+
+
+cdef struct Cycle:
+    int length  # 0 if there is none
+    int vertices[SHOWN]
+
+
+# If so, the reason is `cycle`, or else `clash`.
+cdef int is_infeasible(
+    Workspace space, const Network* network, Cycle* cycle, Clash* clash
+) except -1 nogil
+
+# Take the rounding errors out of a fit, and return how far that moves it. If that is beyond
+# `limit`, or there is a cycle, the values stay as they are.
+cdef double enforce_on_graph(
+    Workspace space, const Network* network, double limit, double* values, Cycle* cycle
+) except -1 nogil

@@ -1,0 +1,200 @@
+"""Longest paths through the step bounds."""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from ..core.problem cimport Interval, Problem, at, flattest, least_sum, step_at
+from ..core.scalars cimport greater, lesser
+from ..core.workspace cimport count_work, take_doubles
+from .network cimport NONE, Arc, step_along
+
+
+cdef struct Label:
+    # The vertices that have been raised hang below those that raised them. Each such tree is a
+    # list in pre-order.
+    int parent
+    int depth  # NONE while it waits for its parent to be scanned again
+    int next, previous
+    int later  # the vertex after it in the queue; itself if it is the last, NONE if it is not in it
+
+
+cdef inline bint detach(Label* label, int v, int raiser) noexcept nogil:
+    """Take v's subtree apart, and say whether the vertex that raises v was in it."""
+    cdef int k = label[v].next, before = label[v].previous
+    while k != NONE and label[k].depth > label[v].depth:
+        if k == raiser:
+            return True
+        label[k].depth, k = NONE, label[k].next
+    if before != NONE:
+        label[before].next = k
+    if k != NONE:
+        label[k].previous = before
+    return False
+
+
+cdef inline void attach(Label* label, int v, int parent) noexcept nogil:
+    cdef int after = label[parent].next
+    label[v].parent, label[v].depth = parent, label[parent].depth + 1
+    label[v].next, label[v].previous, label[parent].next = after, parent, v
+    if after != NONE:
+        label[after].previous = v
+
+
+cdef void note_cycle(const Label* label, int last, int length, Cycle* cycle) noexcept nogil:
+    cdef int k
+    cycle.length = length
+    for k in range(cycle.length - 1, -1, -1):
+        if k < SHOWN:
+            cycle.vertices[k] = last
+        last = label[last].parent
+
+
+cdef int push_out(
+    Workspace space, const Network* network, int sign, const double* stop, double* values,
+    Label* label, Cycle* cycle,
+) except -1 nogil:
+    """Raise the values to their envelope, or with a sign of -1 lower them, but not past `stop`.
+
+    Return False if there is a cycle.
+    """
+    cdef int v, index, head, n = network.problem.n, first = 0, last = n - 1
+    cdef double needed
+    cdef Interval step
+    for v in range(n):
+        label[v] = Label(NONE, 0, NONE, NONE, min(v + 1, last))
+    cycle.length = 0
+    while first != NONE:
+        v = first
+        first, label[v].later = NONE if v == last else label[v].later, NONE
+        count_work(space, 1)
+        if label[v].depth == NONE:
+            continue
+        for index in range(network.first[v], network.first[v + 1]):
+            head = network.arcs[index].head
+            step = step_along(&network.problem, network.arcs[index].code)
+            needed = least_sum(sign * values[v], step.low if sign > 0 else -step.high, DBL_EPSILON)
+            if stop != NULL:
+                needed = lesser(needed, sign * stop[head])
+            if needed > sign * values[head]:
+                if label[head].depth != NONE and detach(label, head, v):
+                    note_cycle(label, v, label[v].depth - label[head].depth + 1, cycle)
+                    return False
+                values[head] = sign * needed
+            elif label[head].depth != NONE or label[head].parent != v:
+                continue
+            attach(label, head, v)
+            if label[head].later == NONE:
+                if first == NONE:
+                    first = head
+                else:
+                    label[last].later = head
+                label[head].later = last = head
+    return True
+
+
+cdef bint has_forced_step(const Problem* problem) noexcept nogil:
+    cdef int edge
+    for edge in range(problem.edges if problem.least.stride or problem.most.stride else 1):
+        if flattest(step_at(problem, edge)) != 0:
+            return True
+    return False
+
+
+cdef int raise_floors(
+    Workspace space, const Network* network, double* floors, Label* label, Cycle* cycle
+) except -1 nogil:
+    cdef int v
+    for v in range(network.problem.n):
+        floors[v] = at(network.problem.floor, v)
+    return push_out(space, network, 1, NULL, floors, label, cycle)
+
+
+cdef int is_infeasible(
+    Workspace space, const Network* network, Cycle* cycle, Clash* clash
+) except -1 nogil:
+    cdef const Problem* problem = &network.problem
+    cdef bint forced = has_forced_step(problem)
+    cdef int v, source, n = problem.n
+    cycle.length = 0
+    for v in range(n if problem.floor.stride or problem.ceiling.stride else 1):
+        if at(problem.floor, v) > at(problem.ceiling, v):
+            clash[0] = Clash(v, v, 0)
+            return True
+    if not (forced or problem.floor.stride or problem.ceiling.stride):
+        return False  # a constant will do
+
+    cdef Label* label = <Label*>space.take(n * sizeof(Label))
+    cdef double* values = take_doubles(space, n)
+    space.taken -= 2
+    if forced:
+        for v in range(n):
+            values[v] = 0
+        if not push_out(space, network, 1, NULL, values, label, cycle):
+            return True
+    if not problem.bounded:
+        return False
+    if not raise_floors(space, network, values, label, cycle):
+        return True
+    for v in range(n):
+        if values[v] > at(problem.ceiling, v):
+            source = v
+            while label[source].parent != NONE:
+                source = label[source].parent
+            clash[0] = Clash(source, v, values[v] - values[source])
+            return True
+    return False
+
+
+cdef int keeps_constraints(
+    Workspace space, const Network* network, const double* values
+) except -1 nogil:
+    """Order and value bounds exactly, and other step bounds to 3 ulps."""
+    cdef const Problem* problem = &network.problem
+    cdef double rise, excess = 0, size = 0
+    cdef bint fine = True
+    cdef Interval step
+    cdef Arc arc
+    cdef int v, index
+    for v in range(problem.n):
+        fine &= at(problem.floor, v) <= values[v] <= at(problem.ceiling, v)
+        size = greater(size, fabs(values[v]))
+        for index in range(network.first[v], network.first[v + 1]):
+            arc = network.arcs[index]  # its other bound is seen from the other end
+            step, rise = step_along(problem, arc.code), values[arc.head] - values[v]
+            fine &= (step.low < 0) | (rise >= 0)
+            excess = greater(step.low - rise, excess)
+        count_work(space, v & 7 == 0)
+    return fine and excess <= 3 * DBL_EPSILON * size
+
+
+cdef double enforce_on_graph(
+    Workspace space, const Network* network, double limit, double* values, Cycle* cycle
+) except -1 nogil:
+    cycle.length = 0
+    if keeps_constraints(space, network, values):
+        return 0
+    cdef const Problem* problem = &network.problem
+    cdef int v, n = problem.n
+    cdef Label* label = <Label*>space.take(n * sizeof(Label))
+    cdef double* mended = take_doubles(space, 2 * <size_t>n)
+    cdef double* floors = mended + n
+    cdef double moved = 0
+    space.taken -= 2
+    for v in range(n):
+        mended[v] = greater(values[v], at(problem.floor, v))
+    if not push_out(space, network, 1, NULL, mended, label, cycle):
+        return 0
+    if problem.ceiling.stride or problem.ceiling.data[0] < INFINITY:
+        # Lowering stops at the floors' envelope, which was found to lie below the ceilings.
+        if not raise_floors(space, network, floors, label, cycle):
+            return 0
+        for v in range(n):
+            mended[v] = lesser(greater(mended[v], floors[v]), at(problem.ceiling, v))
+        if not push_out(space, network, -1, floors, mended, label, cycle):
+            return 0
+    for v in range(n):
+        moved = greater(moved, fabs(mended[v] - values[v]))
+    if moved <= limit:
+        memcpy(values, mended, n * sizeof(double))
+    return moved

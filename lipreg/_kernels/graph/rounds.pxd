@@ -1,0 +1,23 @@
+# Least squares on a graph, by rounds of exact fits on a changing forest.
+#
+# The values are always optimal for the edges of the forest alone. Each round lists the other edges
+# that they violate. One within a tree is pivoted in, and one between two trees links them. Then the
+# trees that have changed are fitted again. That raises the dual objective, so no forest comes
+# twice, and the rounds end where nothing is violated, which is the optimum. No polynomial bound on
+# their number is known.
+#
+# An edge counts as violated only beyond the rounding error of its ends. What is left is taken out
+# at the end, and the fit is accepted only if that has moved it by less than the tolerance. Should
+# rounding ever bring a forest back, the allowance for it is widened. It can be widened only a few
+# times, so the rounds end in floating point too: with the optimum, or with an error.
+
+from ..act.shear_nodes cimport ShearPool
+from .envelopes cimport Cycle
+from .network cimport Network
+
+
+# All weights must be positive, and the constraints feasible up to rounding. It returns False if it
+# finds a cycle that misses by more than that after all.
+cdef int fit_graph(
+    ShearPool pool, const Network* network, double* values, Cycle* cycle
+) except -1 nogil

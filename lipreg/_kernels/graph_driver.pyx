@@ -1,0 +1,166 @@
+"""From a batch on a graph to its fits. Each component of each row is a part, as in `driver`."""
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+
+from .act.shear_nodes cimport ShearPool
+from .core.loss cimport set_loss
+from .core.problem cimport Clash, Column, Interval, Problem, at, bounds_at
+from .core.scalars cimport lesser
+from .core.workspace cimport Workspace, count_work, take_doubles
+from .fast_paths.switches cimport FORCED
+from .graph.envelopes cimport SHOWN, Cycle, enforce_on_graph, is_infeasible
+from .graph.harmonic cimport aim_gaps
+from .graph.network cimport Arc, Network
+from .graph.rounds cimport fit_graph
+from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, scale
+from .tables cimport Table, Tables, column_of, read_part, read_table, read_tables
+
+from .driver import Unsolvable
+
+cdef enum:
+    # Steps of `aim_gaps`: for a start, and for the result.
+    ROUGH = 20
+    SETTLED = 1000
+
+
+@cython.final
+cdef class GraphDriver:
+    """Solves parts of a ``Batch`` into a ``Solution``, on one thread."""
+
+    cdef object batch  # keeps the tables alive
+    cdef Tables tables
+    cdef Table lengths
+    cdef const int[::1] first, ends, edge_ends
+    cdef const int[:, ::1] arcs
+    cdef bint omit_nan
+    cdef double[:, ::1] values, losses
+
+    cdef Workspace space
+    cdef ShearPool pool
+    cdef Py_ssize_t row, start  # of the part under way
+    cdef Cycle cycle
+
+    def __cinit__(self, batch, solution, report=None, stop=None, int fast_paths=~FORCED):
+        self.batch, self.omit_nan = batch, batch.omit_nan
+        read_tables(batch, &self.tables)
+        read_table(1.0 if batch.lengths is None else batch.lengths[None], &self.lengths)
+        self.first, self.arcs = batch.layout.first, batch.layout.arcs
+        self.ends, self.edge_ends = batch.layout.ends, batch.layout.edge_ends
+        self.values, self.losses = solution.values, solution.losses
+        self.space = Workspace.__new__(Workspace, stop, fast_paths)
+        self.space.report = report
+        self.pool = ShearPool(self.space, 0)
+
+    def solve(self, Py_ssize_t first, Py_ssize_t stop):
+        """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
+        cdef Py_ssize_t index
+        with nogil:
+            for index in range(first, stop):
+                self.solve_part(index // self.ends.shape[0], index % self.ends.shape[0])
+        if self.space.report is not None:
+            self.space.report(self.space.rounds, 0)
+        return self.space.visits, self.space.fallbacks
+
+    cdef int solve_part(self, Py_ssize_t row, Py_ssize_t component) except -1 nogil:
+        cdef Network given
+        cdef Problem* problem = &given.problem
+        cdef int edge = self.edge_ends[component - 1] if component else 0
+        self.row, self.start = row, self.ends[component - 1] if component else 0
+        read_part(&self.tables, row, self.start, edge, problem)
+        set_loss(&problem.loss, INFINITY, INFINITY, INFINITY)
+        problem.n, problem.edges = self.ends[component] - self.start, self.edge_ends[component] - edge
+        problem.up = problem.size = NULL
+        given.first, given.arcs = &self.first[self.start], <const Arc*>&self.arcs[0, 0]
+        given.lengths = column_of(&self.lengths, 0, edge)
+        self.space.taken = 0
+        self.fit(&given, &self.values[row, self.start], &self.losses[row, component])
+        return count_work(self.space, 1)
+
+    cdef int fit(self, const Network* given, double* values, double* loss) except -1 nogil:
+        cdef Network scaled = given[0]
+        cdef Units units
+        cdef Clash clash
+        cdef int v, n = given.problem.n
+        cdef int verdict = scale(
+            self.space, &given.problem, self.omit_nan, 0, &scaled.problem, &units
+        )
+        if verdict == NOT_FINITE:
+            self.fail("not finite", NULL)
+        if verdict != FINE:
+            if not self.omit_nan:
+                self.fail("unobserved", NULL)
+            for v in range(n):
+                values[v] = NAN
+            return 0
+        if is_infeasible(self.space, given, &self.cycle, &clash):
+            if self.cycle.length:
+                self.fail("cycle", NULL)
+            self.fail("infeasible", &clash)
+
+        if scaled.problem.gaps:
+            self.fit_with_gaps(&scaled, values)
+        else:
+            self.run(&scaled, values)
+        if not restore(&units, values, n):
+            self.fail("overflow", NULL)
+        if units.exponent or units.centre or scaled.problem.gaps:
+            enforce_on_graph(self.space, given, INFINITY, values, &self.cycle)
+            if self.cycle.length:
+                self.fail("cycle", NULL)
+        loss[0] = loss_of(&given.problem, scaled.problem.gaps, values)
+        return 0
+
+    cdef int run(self, const Network* network, double* values) except -1 nogil:
+        if not fit_graph(self.pool, network, values, &self.cycle):
+            self.fail("cycle", NULL)
+        return 0
+
+    cdef int fit_with_gaps(self, const Network* network, double* values) except -1 nogil:
+        """Fit twice: for the observed vertices, and then, with those pinned, for the gaps.
+
+        In the first fit the gaps get a weight that is too small to move anything else. Without
+        one, a round could gain nothing.
+        """
+        cdef const Problem* problem = &network.problem
+        cdef Network changed = network[0]
+        cdef int v, n = problem.n
+        cdef double lightest = INFINITY
+        cdef double* aims = take_doubles(self.space, 3 * <size_t>n)
+        cdef double* weights = aims + n
+        cdef double* floor = weights
+        cdef double* ceiling = weights + n
+        cdef Interval bounds
+        for v in range(n):
+            aims[v] = problem.y[v]
+            if at(problem.weight, v) > 0:
+                lightest = lesser(lightest, at(problem.weight, v))
+        for v in range(n):
+            weights[v] = at(problem.weight, v) or 2.0**-64 * lightest
+        aim_gaps(self.space, network, ROUGH, aims)
+        self.space.release()
+        changed.problem.y, changed.problem.weight = aims, Column(weights, 1)
+        changed.problem.gaps = False
+        self.run(&changed, values)
+
+        for v in range(n):
+            bounds = Interval(values[v], values[v])
+            if at(problem.weight, v) == 0:
+                bounds = bounds_at(problem, v)
+            aims[v], floor[v], ceiling[v] = values[v], bounds.low, bounds.high
+        self.space.release()
+        aim_gaps(self.space, network, SETTLED, aims)
+        self.space.release()
+        changed.problem.weight, changed.problem.bounded = Column(&lightest, 0), True
+        changed.problem.floor, changed.problem.ceiling = Column(floor, 1), Column(ceiling, 1)
+        return self.run(&changed, values)
+
+    cdef int fail(self, str reason, const Clash* clash) except -1 with gil:
+        cdef Py_ssize_t start = self.start
+        cdef object detail = None
+        if reason == "cycle":
+            shown = range(min(self.cycle.length, SHOWN))
+            detail = [start + self.cycle.vertices[k] for k in shown], self.cycle.length
+        elif clash != NULL:
+            detail = start + clash.floor_at, start + clash.ceiling_at, clash.least_rise
+        raise Unsolvable(reason, self.row, start, detail)

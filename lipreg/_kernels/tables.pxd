@@ -1,0 +1,58 @@
+# The numbers of a batch, as the drivers read them.
+
+from libc.math cimport INFINITY
+
+from .core.problem cimport Column, Problem
+
+
+cdef struct Table:
+    # A number, a row that all share, or one row each.
+    Column column
+    Py_ssize_t row_stride
+    double number
+
+
+cdef struct Tables:
+    Table y, weight, least, most, floor, ceiling
+
+
+cdef inline int read_table(source, Table* table) except -1:
+    cdef const double[:, ::1] array
+    if isinstance(source, float):
+        table.column, table.row_stride, table.number = Column(&table.number, 0), 0, source
+    else:
+        array = source
+        table.column = Column(&array[0, 0], 1)
+        table.row_stride = array.shape[1] if array.shape[0] > 1 else 0
+    return 0
+
+
+cdef inline int read_tables(batch, Tables* tables) except -1:
+    """They point into the batch, which must outlive them."""
+    read_table(batch.y, &tables.y)
+    read_table(batch.weights, &tables.weight)
+    read_table(batch.least, &tables.least)
+    read_table(batch.most, &tables.most)
+    read_table(batch.floor, &tables.floor)
+    return read_table(batch.ceiling, &tables.ceiling)
+
+
+cdef inline Column column_of(const Table* table, Py_ssize_t row, Py_ssize_t start) noexcept nogil:
+    cdef Column column = table.column
+    column.data += row * table.row_stride + start * column.stride
+    return column
+
+
+cdef inline void read_part(
+    const Tables* tables, Py_ssize_t row, Py_ssize_t vertex, Py_ssize_t edge, Problem* out
+) noexcept nogil:
+    """Point at the numbers of the part of a row that starts with this vertex and this edge."""
+    out.y = column_of(&tables.y, row, vertex).data
+    out.weight = column_of(&tables.weight, row, vertex)
+    out.least, out.most = column_of(&tables.least, row, edge), column_of(&tables.most, row, edge)
+    out.floor = column_of(&tables.floor, row, vertex)
+    out.ceiling = column_of(&tables.ceiling, row, vertex)
+    out.bounded = (
+        out.floor.stride or out.ceiling.stride
+        or out.floor.data[0] > -INFINITY or out.ceiling.data[0] < INFINITY
+    )

@@ -1,0 +1,147 @@
+"""The mixtures of ``mixtures.py``, on graphs and grids."""
+
+from dataclasses import dataclass, replace
+
+import cases
+import mixtures
+import numpy as np
+from fast_paths import ALL, allowing
+from graph_oracles import GraphProblem, assert_optimal, grid_edges, is_infeasible
+from oracles import EPS
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+import lipreg
+
+LARGEST = 3000
+
+
+@dataclass
+class Mixture:
+    function: str
+    arguments: tuple
+    options: dict
+    problem: GraphProblem
+    lengths: np.ndarray
+    story: str
+
+
+def draw_edges(dice, n):
+    """Each leads from a lower index to a higher one, or is a loop."""
+    rng, chain = dice.rng, np.column_stack([np.arange(n - 1), np.arange(1, n)])
+
+    def chords(count, reach):
+        tails = rng.integers(n, size=count)
+        return np.column_stack([tails, np.minimum(tails + rng.integers(reach, size=count), n - 1)])
+
+    def forest():
+        parent = cases.tree(rng.choice(cases.SHAPES), n, rng)
+        return np.column_stack([np.arange(n), parent])[(parent >= 0) & (rng.random(n) < 0.98)]
+
+    shapes = {
+        "sparse": lambda: rng.integers(n, size=(rng.integers(n // 2, 3 * n), 2)),
+        "dense": lambda: rng.integers(n, size=(12 * n, 2)),
+        "banded": lambda: chords(2 * n, rng.choice([3, 9, 40])),
+        "chain and chords": lambda: np.vstack([chain, chords(1 + n // 50, n)]),
+        "doubled": lambda: np.vstack([chain, chain]),
+        "hubs": lambda: np.column_stack([rng.integers(3, size=2 * n), np.arange(2 * n) // 2]),
+        "forest": forest,
+        "forest and chords": lambda: np.vstack([forest(), chords(3, n)]),
+        "path": lambda: chain,
+    }
+    return np.sort(dice.pick("edges", shapes))
+
+
+def draw_graph(dice, n):
+    """Return edges, lengths, and heights whose differences are mostly these lengths."""
+    rng, edges = dice.rng, draw_edges(dice, n)
+    steps = mixtures.draw_lengths(dice, n)
+    heights = np.cumsum(np.ones(n) if steps is None else steps)
+    lengths = np.diff(heights[edges]).ravel()
+    if steps is None and rng.random() < 0.7:
+        lengths = np.ones(len(edges))
+    share = dice.pick("turned", {"none": lambda: 0, "few": lambda: 0.02, "half": lambda: 0.5}, 0.5)
+    return np.where(rng.random((len(edges), 1)) < share, edges[:, ::-1], edges), lengths, heights
+
+
+def draw_grid(dice, n):
+    """Return the same, and the positions along each axis."""
+    side = {"square": round(n**0.5), "cube": round(n ** (1 / 3)), "ladder": 2, "line": 1}
+    shapes = {name: (k,) * (1 + (name == "cube")) for name, k in side.items()}
+    shape = dice.pick("grid", {k: lambda v=v: v for k, v in shapes.items()}, usual=0.3)
+    shape = dice.rng.permutation([*shape, max(n // np.prod(shape), 2)])
+    steps = [mixtures.draw_lengths(dice, size) for size in shape]
+    x = [np.cumsum(np.ones(k) if s is None else s) for k, s in zip(shape, steps, strict=True)]
+    places, edges = np.reshape(np.meshgrid(*x, indexing="ij"), (len(x), -1)), grid_edges(shape)
+    return edges, np.diff(places[:, edges]).sum(axis=0).ravel(), places.sum(axis=0), x
+
+
+def draw(seed, largest=LARGEST):
+    dice = mixtures.Dice(seed)
+    rng = dice.rng
+    n, on_grid = int(4 * (min(largest, LARGEST) / 4) ** rng.random()), rng.random() < 0.4
+    edges, lengths, heights, *x = (draw_grid if on_grid else draw_graph)(dice, n)
+    n, m = len(heights), len(edges)
+    y, weights = mixtures.draw_data(dice, n), mixtures.draw_weights(dice, n)
+    missing, (scale, offset) = mixtures.draw_gaps(dice, n), mixtures.draw_units(dice)
+    label = connected_components(sparse.coo_array((np.ones(m), edges.T), shape=(n, n)))[1]
+    missing[np.unique(label, return_index=True)[1]] &= np.bincount(label, ~missing) > 0
+    y = (y + offset) * scale
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        low, high = np.multiply(mixtures.draw_slopes(dice, m or 1, m and not on_grid), scale)
+        steepest = 1e299 / max(lengths.sum(), heights.max(), 1)  # so that float64 can hold the fit
+        low, high = np.minimum(low, steepest), np.maximum(high, -steepest)
+        least, most = (np.where(lengths > 0, slope * lengths, 0) for slope in (low, high))
+    problem = GraphProblem(y, edges, least, most, np.where(missing, 0, weights))
+    flattest = np.clip(0, low, high).max() * heights
+    options = {"min_slope": low, "max_slope": high, "workers": rng.choice([1, 2])}
+    if rng.random() < 0.3:
+        problem, flattest, options["increasing"] = problem.falling(), -flattest, False
+    floor, ceiling = mixtures.draw_value_bounds(dice, y, flattest)
+    problem = replace(problem, floor=floor, ceiling=ceiling)
+    by_vertex = {"y": y, "weights": problem.weights, "y_min": floor, "y_max": ceiling}
+    if rng.random() < 0.5:
+        by_vertex |= {"y": np.where(missing, np.nan, y), "weights": weights}
+        options["nan_policy"] = "omit"
+
+    if on_grid:
+        shape, arguments, options["x"] = [len(each) for each in x[0]], [], tuple(x[0])
+        options |= {k: np.reshape(v, shape) if np.ndim(v) else v for k, v in by_vertex.items()}
+    else:
+        order = rng.permutation(n) if rng.random() < 0.5 else np.arange(n)
+        edges = np.argsort(order)[edges]
+        options |= {k: v[order] if np.ndim(v) else v for k, v in by_vertex.items()}
+        columns = {k: getattr(problem, k)[order] for k in ("y", "weights", "floor", "ceiling")}
+        problem = replace(problem, edges=edges, **columns)
+        arguments = [lipreg.Graph(edges, None if (lengths == 1).all() else lengths, n=n)]
+    function = "grid_isotonic" if on_grid else "graph_isotonic"
+    story = " ".join([f"seed {seed}: {function} n={n}", *dice.story])
+    return Mixture(function, (options.pop("y"), *arguments), options, problem, lengths, story)
+
+
+def attempt(mixture, fast_paths):
+    """Return values that are optimal, or None if the problem is rightly found infeasible."""
+    problem = mixture.problem
+    try:
+        with allowing(fast_paths):
+            fit = getattr(lipreg, mixture.function)(*mixture.arguments, **mixture.options)
+    except lipreg.InfeasibleError:
+        assert is_infeasible(problem), "a feasible problem was refused"
+        return None
+    values, real = fit.values.ravel(), problem.edges[:, 0] != problem.edges[:, 1]
+    assert_optimal(problem, values)
+    mixtures.assert_loss(problem, values, fit.loss, "the loss is not that of the values")
+    by_edge = problem.least[real], problem.most[real], mixture.lengths[real]
+    mixtures.assert_gaps_are_bridged(problem, problem.edges[real].T, by_edge, values)
+    return values
+
+
+def judge(mixture):
+    """Raise AssertionError unless the fit is right, with the heaps and on the ACT alone."""
+    usual, plain = attempt(mixture, ALL), attempt(mixture, 0)
+    assert (usual is None) == (plain is None)
+    if usual is not None:
+        extent, size = mixtures.spread(mixture.problem, usual)
+        difference = np.abs(usual - plain)[mixture.problem.weights > 0].max()
+        assert difference <= 1e-9 * extent + 16 * EPS * size, "the fast paths disagree"
