@@ -1,7 +1,8 @@
 """Measure the installed lipreg beside its peers, and rewrite docs/performance.md.
 
-It takes about half an hour. Run nothing else meanwhile. To renew only some parts, name them:
-machine, estimator, reading, usual_cases, beside_peers, small_calls, hardest, plot.
+It takes about three quarters of an hour. Run nothing else meanwhile. To renew only some parts, name them:
+machine, estimator, reading, usual_cases, robust_cases, grids, beside_peers, small_calls, hardest,
+plot.
 """
 
 import multiprocessing
@@ -33,6 +34,7 @@ def machine():
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     names = "lipreg", "numpy", "scipy", "scikit-learn", "higra", "matcouply", "piqp"
+    names += ("model-diagnostics",)
     return (
         f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, "
         f"{platform.system()}, Python {platform.python_version()}; "
@@ -65,8 +67,26 @@ def reading():
 
 
 def usual_cases():
+    return in_units_of_p(workloads.SQUARED + workloads.GRAPHS)
+
+
+def robust_cases():
+    return in_units_of_p(workloads.ROBUST)
+
+
+def grids():
+    rows = []
+    for name in workloads.GRIDS:
+        calls = [workloads.call(f"grid_isotonic/{name}", side**2) for side in (100, 316)]
+        small, large = best_times(*calls, budget=6)
+        cells = f"{1e3 * small:,.0f}", f"{1e3 * large:,.0f}", f"{np.log10(large / small):.2f}"
+        rows.append([f"`{name}`", *cells, f"{peak_bytes(calls[1]) / 316**2:.0f}"])
+    return table(["Grid", "100 by 100, ms", "316 by 316, ms", "Exponent", "Bytes per cell"], rows)
+
+
+def in_units_of_p(cases):
     rows, unit = [], peers.unit(MILLION)
-    for case in workloads.USUAL:
+    for case in cases:
         call = workloads.call(case, MILLION)
         ours, p = best_times(call, unit, budget=4)
         memory = peak_bytes(call) / MILLION
@@ -74,13 +94,13 @@ def usual_cases():
     return table(["Case", "ms", "P", "Bytes per vertex"], rows)
 
 
-def resident_bytes(peer, case):
+def resident_bytes(peer, case, n):
     """Run in a fresh process: how far one call raises the resident memory. Linux only."""
 
     def status(field):
         return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
-    call = workloads.call(case, MILLION)
+    call = workloads.call(case, n)
     call = call if peer is None else peers.call(peer, call)
     Path("/proc/self/clear_refs").write_text("5")
     before = status("VmRSS")
@@ -88,28 +108,27 @@ def resident_bytes(peer, case):
     return status("VmHWM") - before
 
 
-def resident_per_vertex(peer, case):
+def resident_per_vertex(peer, case, n):
     if platform.system() != "Linux":
         return "-"
     os.environ["MALLOC_MMAP_THRESHOLD_"] = "65536"  # or glibc would reuse the set-up's pages
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        return f"{fresh.submit(resident_bytes, peer, case).result() / MILLION:.0f}"
+        return f"{fresh.submit(resident_bytes, peer, case, n).result() / n:.0f}"
 
 
 def beside_peers():
     rows = []
     for peer, case in peers.PAIRS:
-        ours, answers = workloads.call(case, MILLION), []
+        n = peers.size(peer, case)
+        ours, answers = workloads.call(case, n), []
         theirs = peers.call(peer, ours)
         (other,) = best_times(lambda theirs=theirs, answers=answers: answers.append(theirs()))
         (mine,) = best_times(ours)
         distance = np.abs(answers[0] - ours().values).max() / np.ptp(ours.args[0])
-        memory = f"{resident_per_vertex(peer, case)} / {resident_per_vertex(None, case)}"
-        speed = f"{other / mine:.3g}"
-        rows.append(
-            [f"{peer} on `{case}`", f"{1e3 * other:,.0f}", speed, memory, f"{distance:.0e}"]
-        )
-    head = ["Peer", "Its ms", "Its time / ours", "Its bytes / ours", "Its distance"]
+        memory = " / ".join(resident_per_vertex(who, case, n) for who in (peer, None))
+        cells = f"{n:,}", f"{1e3 * other:,.0f}", f"{other / mine:,.1f}", memory, f"{distance:.0e}"
+        rows.append([f"{peer} on `{case}`", *cells])
+    head = ["Peer", "n", "Its ms", "Its time / ours", "Its bytes / ours", "Its distance"]
     return table(head, rows)
 
 
@@ -129,6 +148,7 @@ def hardest():
         large, small = (best_times(workloads.call(case, size))[0] for size in (10 * n, n))
         memory = peak_bytes(workloads.call(case, n)) / n
         function, _, name = case.partition("/")
+        function = f"`{function}`{', robust' if case.endswith(('median', 'huber')) else ''}"
         found.setdefault(function, []).append((1e6 * small / n, name, n, large / small, memory))
         print(case, *found[function][-1][2:], flush=True)
     rows = []
@@ -136,7 +156,7 @@ def hardest():
         time, name, n, _, _ = max(results)
         growth, memory = (max(result[k] for result in results) for k in (3, 4))
         cells = f"{n:,}", f"`{name}`", f"{time:.1f}", f"{growth:.1f}", f"{memory:.0f}"
-        rows.append([f"`{function}`", *cells])
+        rows.append([function, *cells])
     head = ["Function", "n", "Slowest input", "Its µs per vertex", "Worst growth", "Most bytes"]
     return table(head, rows)
 
@@ -169,7 +189,8 @@ def plot():
 def main(names):
     page = DOCS / "performance.md"
     text = page.read_text(encoding="utf-8")
-    for part in machine, estimator, reading, usual_cases, beside_peers, small_calls, hardest:
+    parts = machine, estimator, reading, usual_cases, robust_cases, grids, beside_peers
+    for part in *parts, small_calls, hardest:
         if names and part.__name__ not in names:
             continue
         start, end = f"<!-- {part.__name__} -->", "<!-- end -->"

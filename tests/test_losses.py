@@ -201,9 +201,13 @@ def test_quantile_curves_do_not_cross():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("shape", ["path", "deep"])
-@pytest.mark.parametrize("loss", [Loss("quantile", 0.25), HUBER], ids=["quantile", "huber"])
-def test_a_million_vertices(loss, shape):
+@pytest.mark.parametrize(
+    ("route", "loss", "shape"),
+    [(0, LOSSES[1], "path"), (ALL, HUBER, "path"), (ALL, MEDIAN, "deep")],
+    indirect=["route"],
+    ids=["act", "stacks", "heaps"],
+)
+def test_a_million_vertices(route, loss, shape):
     n, rng = 10**6, np.random.default_rng(0)
     y = np.round(np.sin(9 * np.arange(n) / n) + rng.standard_t(2, n), 1)
     problem = Problem(y, cases.tree(shape, n, rng), 0, 5 / n, loss=loss)

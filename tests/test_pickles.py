@@ -43,6 +43,9 @@ def later_samples():
         "dated model": UnimodalRegression(max_slope=1, per=DAY).fit(DAYS, Y),
         "labelled fit": lipreg.isotonic([1, 2], x=pd.Categorical(["b", "a"], ["b", "a"], True)),
         "routed": routed,
+        "robust": IsotonicRegression(loss="quantile", quantile=0.25).fit(X, Y),
+        "graph": lipreg.Graph([(0, 1), (1, 2), (0, 2)], [1, 2, 0.5], n=4),
+        "grid fit": lipreg.grid_isotonic([X, Y]),
     }
 
 
@@ -52,6 +55,9 @@ def assert_later_alike(loaded):
         assert_array_equal(loaded[name].predict(hours), later_samples()[name].predict(hours))
     assert_array_equal(loaded["labelled fit"].predict(["a", "b"]), [2, 1])
     assert loaded["routed"].get_metadata_routing().fit.requests == {"sample_weight": "w"}
+    assert_array_equal(loaded["robust"].fit(X, Y).predict(X), later_samples()["robust"].predict(X))
+    assert_allclose(lipreg.graph_isotonic(X, loaded["graph"], min_slope=1), [0, 1, 3, 2])
+    assert_array_equal(loaded["grid fit"], later_samples()["grid fit"].values)
 
 
 def behaviour(name, thing):
@@ -121,9 +127,9 @@ def load(thing, state):
     return blank
 
 
-@pytest.mark.parametrize("name", samples())
+@pytest.mark.parametrize("name", [*samples(), "graph"])
 def test_unreadable_states(name):
-    thing = samples()[name]
+    thing = (samples() | later_samples())[name]
     with pytest.raises(ValueError, match=r"format 99.*upgrade lipreg"):
         load(thing, thing.__getstate__() | {"format": 99})
     for state in None, {}, {"format": 1}:
@@ -146,6 +152,8 @@ def test_unreadable_states(name):
         ("forest", {"lengths": [1]}),
         ("edges", {"children": [0, 0, 2]}),
         ("edges", {"children": [0, 2, 44]}),
+        ("graph", {"edges": [(0, 9)] * 3}),
+        ("graph", {"lengths": [1]}),
         ("act", {"x": [2, 1, 0]}),
         ("act", {"y": []}),
         ("act", {"left_slope": np.nan}),
@@ -155,6 +163,6 @@ def test_unreadable_states(name):
     ],
 )
 def test_damaged_fields(name, damage):
-    thing = samples()[name]
+    thing = (samples() | later_samples())[name]
     with pytest.raises(ValueError, match=r"damaged \w+ pickle"):
         load(thing, thing.__getstate__() | damage)

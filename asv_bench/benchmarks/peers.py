@@ -15,11 +15,14 @@ PAIRS = [
     *(("PIQP", case) for case in workloads.cases("tree_isotonic", ["random", "deep"])),
     ("model-diagnostics", "isotonic/medium/free/median"),
     *(("HiGHS", case) for case in ("isotonic/medium/median", "tree_isotonic/random/median")),
+    *(("PIQP", case) for case in workloads.cases("grid_isotonic", workloads.GRIDS)),
 ]
 
 
-def size(peer):
+def size(peer, case):
     """A number of vertices that the peer can finish."""
+    if case.startswith("grid"):
+        return workloads.MILLION * 9 // 100
     return workloads.MILLION // {"HiGHS": 50, "model-diagnostics": 10}.get(peer, 1)
 
 
@@ -75,14 +78,19 @@ def _model_diagnostics(y, parent, max_slope):
     return lambda: isotonic_regression(y, functional="median")[0]
 
 
-def _steps(parent):
-    child, identity = np.flatnonzero(parent >= 0), sparse.identity(len(parent), format="csr")
-    return (identity[parent[child]] - identity[child]).tocsc()
+def _steps(y, parent):
+    """The matrix that takes a fit to its steps."""
+    tails, heads = np.flatnonzero(parent >= 0), parent[parent >= 0]
+    if y.ndim == 2:
+        cells = np.arange(y.size).reshape(y.shape)
+        tails, heads = np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:])
+    identity = sparse.identity(y.size, format="csr")
+    return (identity[heads] - identity[tails]).tocsc()
 
 
 def _highs(y, parent, max_slope):
     # The variables are how far the fit is above y, how far below, and the steps.
-    n, steps = len(y), _steps(parent)
+    n, steps = len(y), _steps(y, parent)
     matrix = sparse.hstack([steps, -steps, -sparse.identity(n - 1)], format="csc")
     costs, gaps = np.repeat([1.0, 0.0], [2 * n, n - 1]), -(steps @ y)
     bounds = np.repeat([[0, np.inf], [0, max_slope]], [2 * n, n - 1], axis=0)
@@ -97,13 +105,13 @@ def _highs(y, parent, max_slope):
 def _piqp(y, parent, max_slope):
     import piqp
 
-    steps, hessian = _steps(parent), sparse.identity(len(y), format="csc")
-    least, most = np.zeros(len(y) - 1), np.full(len(y) - 1, max_slope)
+    steps, hessian = _steps(y, parent), sparse.identity(y.size, format="csc")
+    least, most = np.zeros(steps.shape[0]), np.full(steps.shape[0], max_slope)
 
     def solve():
         solver = piqp.SparseSolver()
-        solver.setup(P=hessian, c=-y, G=steps, h_l=least, h_u=most)
+        solver.setup(P=hessian, c=-y.ravel(), G=steps, h_l=least, h_u=most)
         solver.solve()
-        return np.array(solver.result.x)
+        return np.reshape(solver.result.x, y.shape).copy()
 
     return solve

@@ -1,5 +1,7 @@
 """Times as ratios, each taken within one run."""
 
+import lipreg
+
 from . import peers, workloads
 from .measures import ratio
 from .workloads import MILLION
@@ -21,7 +23,7 @@ class BesidePeers:
 
     def track_ratio(self, pair):
         peer, case = pair.split(": ")
-        ours = workloads.call(case, peers.size(peer))
+        ours = workloads.call(case, peers.size(peer, case))
         return ratio(ours, peers.call(peer, ours))
 
 
@@ -32,6 +34,29 @@ class OverSquaredLoss:
 
     def track_ratio(self, case):
         return ratio(*(workloads.call(c, MILLION) for c in (case, case.rpartition("/")[0])))
+
+
+class OverOwnSolver:
+    params = (["ramp", "random"],)
+    param_names = ("workload",)
+    unit = "time as a Graph / time of its own solver, ordering included"
+
+    def track_ratio(self, workload):
+        as_graph = workloads.call(f"graph_isotonic/{workload}", MILLION)
+        if workload in workloads.PATHS:
+            return ratio(as_graph, workloads.call(f"isotonic/{workload}", MILLION))
+        y, parent, max_slope = workloads.tree(workload, MILLION)
+        return ratio(as_graph, lambda: lipreg.tree_isotonic(y, parent, max_slope=max_slope))
+
+
+class GridGrowth:
+    params = workloads.GRIDS
+    param_names = ("workload",)
+    unit = "time at 10 n / time at n"
+    size = MILLION // 100
+
+    def track_ratio(self, workload):
+        return ratio(*(workloads.call(f"grid_isotonic/{workload}", k * self.size) for k in (10, 1)))
 
 
 class Growth:

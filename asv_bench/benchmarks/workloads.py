@@ -111,9 +111,11 @@ def call(case, n):
         arguments = [y]
     elif function == "grid_isotonic":
         y, max_slope = grid(workload, round(n**0.5))
-        if "missing" in variants:
-            y[np.random.default_rng(1).random(y.shape) < 0.2] = np.nan
         arguments = [y]
+    elif function == "graph_isotonic":  # a path or a tree, whose edges are still to be ordered
+        y, *parent, max_slope = (tree if workload in TREES else path)(workload, n)
+        parent = parent[0] if parent else np.append(np.arange(1, n), -1)
+        arguments = [y, np.column_stack([np.arange(n), parent])[parent >= 0]]
     elif function.startswith("tree"):
         y, parent, max_slope = tree(workload, n)
         arguments = [y, lipreg.Forest(parent)]
@@ -180,7 +182,11 @@ ROBUST = [
     "tree_isotonic/random/huber",
     *cases("tree_unimodal", ["random", "deep"], "median"),
 ]
-USUAL = SQUARED + ROBUST
+GRAPHS = [
+    *cases("graph_isotonic", ["ramp", "random"]),
+    *cases("grid_isotonic", ["clean", "plane"]),
+]
+USUAL = SQUARED + ROBUST + GRAPHS
 HARD = [
     "isotonic/leaps",
     *(f"isotonic/swings/swinging/{loss}" for loss in ("median", "huber")),

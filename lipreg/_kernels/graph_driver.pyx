@@ -6,10 +6,17 @@ from libc.math cimport INFINITY, NAN
 from .act.shear_nodes cimport ShearPool
 from .core.loss cimport set_loss
 from .core.problem cimport Clash, Column, Interval, Problem, at, bounds_at
-from .core.scalars cimport lesser
+from .core.scalars cimport clamp, lesser
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.switches cimport FORCED
-from .graph.envelopes cimport SHOWN, Cycle, enforce_on_graph, is_infeasible
+from .graph.envelopes cimport (
+    SHOWN,
+    Cycle,
+    clamp_on_graph,
+    enforce_on_graph,
+    is_infeasible,
+    lift_ceilings,
+)
 from .graph.harmonic cimport aim_gaps
 from .graph.network cimport Arc, Network
 from .graph.rounds cimport fit_graph
@@ -98,6 +105,9 @@ cdef class GraphDriver:
                 self.fail("cycle", NULL)
             self.fail("infeasible", &clash)
 
+        # Bounds that are met up to rounding can miss by far more than that, once they are centred.
+        if units.centre and scaled.problem.bounded:
+            lift_ceilings(self.space, &scaled, take_doubles(self.space, n))
         if scaled.problem.gaps:
             self.fit_with_gaps(&scaled, values)
         else:
@@ -117,43 +127,48 @@ cdef class GraphDriver:
         return 0
 
     cdef int fit_with_gaps(self, const Network* network, double* values) except -1 nogil:
-        """Fit twice: for the observed vertices, and then, with those pinned, for the gaps.
+        """For the rounds, the gaps get a weight that is too small to move anything else.
 
-        In the first fit the gaps get a weight that is too small to move anything else. Without
-        one, a round could gain nothing.
+        Without one, a round could gain nothing. Afterwards they are filled afresh.
         """
         cdef const Problem* problem = &network.problem
-        cdef Network changed = network[0]
+        cdef Network weighted = network[0]
         cdef int v, n = problem.n
         cdef double lightest = INFINITY
-        cdef double* aims = take_doubles(self.space, 3 * <size_t>n)
+        cdef double* aims = take_doubles(self.space, 2 * <size_t>n)
         cdef double* weights = aims + n
-        cdef double* floor = weights
-        cdef double* ceiling = weights + n
-        cdef Interval bounds
         for v in range(n):
             aims[v] = problem.y[v]
             if at(problem.weight, v) > 0:
                 lightest = lesser(lightest, at(problem.weight, v))
         for v in range(n):
             weights[v] = at(problem.weight, v) or 2.0**-64 * lightest
-        aim_gaps(self.space, network, ROUGH, aims)
-        self.space.release()
-        changed.problem.y, changed.problem.weight = aims, Column(weights, 1)
-        changed.problem.gaps = False
-        self.run(&changed, values)
+        self.fill_gaps(network, ROUGH, aims)
+        weighted.problem.y, weighted.problem.weight = aims, Column(weights, 1)
+        self.run(&weighted, values)
+        self.space.taken -= 1
+        return self.fill_gaps(network, SETTLED, values)
 
+    cdef int fill_gaps(self, const Network* network, int steps, double* values) except -1 nogil:
+        cdef const Problem* problem = &network.problem
+        cdef Network pinned = network[0]
+        cdef int v, n = problem.n
+        self.space.release()
+        cdef double* floor = take_doubles(self.space, 2 * <size_t>n)
+        cdef double* ceiling = floor + n
+        cdef Interval bounds
         for v in range(n):
             bounds = Interval(values[v], values[v])
             if at(problem.weight, v) == 0:
                 bounds = bounds_at(problem, v)
-            aims[v], floor[v], ceiling[v] = values[v], bounds.low, bounds.high
-        self.space.release()
-        aim_gaps(self.space, network, SETTLED, aims)
-        self.space.release()
-        changed.problem.weight, changed.problem.bounded = Column(&lightest, 0), True
-        changed.problem.floor, changed.problem.ceiling = Column(floor, 1), Column(ceiling, 1)
-        return self.run(&changed, values)
+            floor[v], ceiling[v] = bounds.low, bounds.high
+        pinned.problem.floor, pinned.problem.ceiling = Column(floor, 1), Column(ceiling, 1)
+        aim_gaps(self.space, network, steps, values)
+        clamp_on_graph(self.space, &pinned, values)
+        for v in range(n):
+            values[v] = clamp(values[v], floor[v], ceiling[v])
+        self.space.taken -= 1
+        return self.space.release()
 
     cdef int fail(self, str reason, const Clash* clash) except -1 with gil:
         cdef Py_ssize_t start = self.start

@@ -27,3 +27,10 @@ cdef int is_infeasible(
 cdef double enforce_on_graph(
     Workspace space, const Network* network, double limit, double* values, Cycle* cycle
 ) except -1 nogil
+
+# Move any values into the constraints: into the room that the value bounds leave each vertex, and
+# then to the midpoint of their envelopes from above and below. No vertex need move farther.
+cdef int clamp_on_graph(Workspace space, const Network* network, double* values) except -1 nogil
+
+# Raise each ceiling to the envelope of the floors. `room` takes n new ones.
+cdef int lift_ceilings(Workspace space, Network* network, double* room) except -1 nogil

@@ -4,8 +4,8 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
-from ..core.problem cimport Interval, Problem, at, flattest, least_sum, step_at
-from ..core.scalars cimport greater, lesser
+from ..core.problem cimport Column, Interval, Problem, at, flattest, least_sum, step_at
+from ..core.scalars cimport clamp, greater, lesser
 from ..core.workspace cimport count_work, take_doubles
 from .network cimport NONE, Arc, step_along
 
@@ -160,10 +160,11 @@ cdef int keeps_constraints(
         fine &= at(problem.floor, v) <= values[v] <= at(problem.ceiling, v)
         size = greater(size, fabs(values[v]))
         for index in range(network.first[v], network.first[v + 1]):
-            arc = network.arcs[index]  # its other bound is seen from the other end
-            step, rise = step_along(problem, arc.code), values[arc.head] - values[v]
-            fine &= (step.low < 0) | (rise >= 0)
-            excess = greater(step.low - rise, excess)
+            arc = network.arcs[index]
+            if not arc.code & 1:
+                step, rise = step_at(problem, arc.code >> 1), values[arc.head] - values[v]
+                fine &= ((step.low < 0) | (rise >= 0)) & ((step.high > 0) | (rise <= 0))
+                excess = greater(greater(step.low - rise, rise - step.high), excess)
         count_work(space, v & 7 == 0)
     return fine and excess <= 3 * DBL_EPSILON * size
 
@@ -198,3 +199,38 @@ cdef double enforce_on_graph(
     if moved <= limit:
         memcpy(values, mended, n * sizeof(double))
     return moved
+
+
+cdef int clamp_on_graph(Workspace space, const Network* network, double* values) except -1 nogil:
+    if keeps_constraints(space, network, values):
+        return 0
+    cdef int v, n = network.problem.n
+    cdef Label* label = <Label*>space.take(n * sizeof(Label))
+    cdef double* low = take_doubles(space, 2 * <size_t>n)
+    cdef double* high = low + n
+    cdef Cycle cycle  # one that rounding hid from `is_infeasible` is found when a fit is enforced
+    space.taken -= 2
+    raise_floors(space, network, low, label, &cycle)
+    for v in range(n):
+        high[v] = at(network.problem.ceiling, v)
+    push_out(space, network, -1, NULL, high, label, &cycle)
+    for v in range(n):
+        if low[v] > high[v]:
+            low[v] = high[v] = 0.5 * (low[v] + high[v])
+        low[v] = high[v] = clamp(values[v], low[v], high[v])
+    push_out(space, network, -1, NULL, low, label, &cycle)
+    push_out(space, network, 1, NULL, high, label, &cycle)
+    for v in range(n):
+        values[v] = 0.5 * (low[v] + high[v])
+    return 0
+
+
+cdef int lift_ceilings(Workspace space, Network* network, double* room) except -1 nogil:
+    cdef Cycle cycle
+    cdef int v
+    raise_floors(space, network, room, <Label*>space.take(network.problem.n * sizeof(Label)), &cycle)
+    space.taken -= 1
+    for v in range(network.problem.n):
+        room[v] = greater(room[v], at(network.problem.ceiling, v))
+    network.problem.ceiling = Column(room, 1)
+    return 0

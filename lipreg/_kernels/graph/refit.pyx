@@ -133,8 +133,15 @@ cdef int* pose_tree(
     return vertices
 
 
-cdef double magnitude(const Problem* tree, const double* fit) noexcept nogil:
-    cdef double largest = greater(-tree.hull.low, tree.hull.high)
+cdef inline double size_of(const Problem* problem) noexcept nogil:
+    return greater(greater(-problem.hull.low, problem.hull.high), problem.forced)
+
+
+cdef double magnitude(
+    const Network* network, const Problem* tree, const double* fit
+) noexcept nogil:
+    """Of the tree's data and fit, but never so small that forces underflow."""
+    cdef double largest = greater(size_of(tree), 2.0**-40 * size_of(&network.problem))
     cdef int k
     for k in range(tree.n if tree.forced else 0):
         largest = greater(largest, fabs(fit[k]))
@@ -154,9 +161,12 @@ cdef inline Interval force_at(
 
 
 cdef bint sum_forces(
-    const Problem* tree, const double* fit, double tolerance, Balance* balance
+    const Problem* tree, const double* fit, double tolerance, bint lenient, Balance* balance
 ) noexcept nogil:
-    """Say whether they balance. Where they do not, an edge gets the nearest that it can bear."""
+    """Say whether they balance. Where they do not, an edge gets the nearest that it can bear.
+
+    Of two step bounds that are both near, only the nearer counts, unless it is `lenient`.
+    """
     cdef double[2] bearable = [0, INFINITY]
     cdef double to_least, to_most, slack, low = 0, high = 0, near = tolerance / 4
     cdef Interval own, step, bounds
@@ -176,7 +186,7 @@ cdef bint sum_forces(
         above, step = here + tree.up[k], step_at(tree, k)
         to_least = (fit[k + tree.up[k]] - step.low) - fit[k]
         to_most = fit[k] - (fit[k + tree.up[k]] - step.high)
-        slack = lesser(lesser(to_least, to_most), near)
+        slack = near if lenient else lesser(lesser(to_least, to_most), near)
         bounds = Interval(-bearable[to_least <= slack], bearable[to_most <= slack])
         fine &= (low <= bounds.high) & (high >= bounds.low)
         here.total.low = clamp(low, bounds.low, bounds.high)
@@ -252,13 +262,14 @@ cdef int refit(
     cdef double tolerance = 0
     if done:
         back_substitute(&tree, fit)
-        tolerance = precision * magnitude(&tree, fit)
-        done = sum_forces(&tree, fit, tolerance, balance)
+        tolerance = precision * magnitude(network, &tree, fit)
+        done = sum_forces(&tree, fit, tolerance, False, balance)
     if not done:
         pool.space.fallbacks += pool.space.fast_paths & HEAPS != 0
         fit_tree(pool, &tree, fit)
-        tolerance = precision * magnitude(&tree, fit)
-        sum_forces(&tree, fit, tolerance, balance)
+        tolerance = precision * magnitude(network, &tree, fit)
+        if not sum_forces(&tree, fit, tolerance, False, balance):
+            sum_forces(&tree, fit, tolerance, True, balance)
     take_back(&tree, vertices, fit, balance, tolerance, forest)
     pool.space.taken = taken
     return count_work(pool.space, 1)

@@ -3,7 +3,7 @@
 from libc.string cimport memset
 
 from ..core.problem cimport Interval, Problem, bounds_at, extent_of, tolerance_of
-from ..core.scalars cimport clamp
+from ..core.scalars cimport clamp, lesser
 from ..core.workspace cimport Workspace, count_work, prefetch, take_doubles
 from .envelopes cimport enforce_on_graph
 from .forest cimport Forest, Vertex, link, make_root, new_mark, pivot, root_of
@@ -167,7 +167,7 @@ cdef int fit_graph(
                 pool.space.taken = taken
                 return cycle.length == 0
         else:
-            rounds.precision *= 4
-        pool.space.fallbacks += 1000000
+            rounds.precision = lesser(4 * rounds.precision, 2.0**-34)
+        pool.space.fallbacks += 1
     with gil:
         raise RuntimeError("rounding kept lipreg from an exact fit of this graph; please report it")

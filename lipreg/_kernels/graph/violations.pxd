@@ -2,7 +2,8 @@
 #
 # Only one of the edges between two trees can link them. The best is that with the most to gain:
 # its excess, times the force that it can pass on before another edge lets go. Any order gives the
-# same fit, but this one halves the rounds on large rigid trees.
+# same fit, but this one halves the rounds on large rigid trees. Near ties are broken by a hash:
+# on regular data, the order of the vertices can take twenty times as many rounds.
 
 from libc.string cimport memchr
 

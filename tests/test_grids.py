@@ -1,0 +1,119 @@
+"""grid_isotonic."""
+
+import numpy as np
+import pytest
+from graph_oracles import GraphProblem, assert_optimal, grid_edges
+from numpy.testing import assert_allclose, assert_array_equal
+
+import lipreg
+from lipreg import grid_isotonic
+
+Y = np.random.default_rng(0).normal(size=(4, 5, 6))
+TABLE = Y[0]
+
+
+def test_options_for_each_axis():
+    columns, steep = np.array([0, 1, 3, 3, 4, 9]), np.linspace(0.1, 1, 5)
+    fit = grid_isotonic(
+        Y,
+        x=(2, None, columns),
+        increasing=(True, False, True),
+        min_slope=(-0.1, 0.01, 0),
+        max_slope=(0.1, np.inf, steep),
+        weights=np.arange(1, 7),
+        y_min=-0.1 * np.arange(5)[:, None],
+    )
+    last = np.broadcast_to(steep * np.diff(columns), (4, 5, 5)).ravel()
+    least, most = np.repeat([-0.2, -np.inf, 0], [90, 96, 100]), np.repeat([0.2, -0.01], [90, 96])
+    weights, floor = np.broadcast_arrays(np.arange(1, 7), -0.1 * np.arange(5)[:, None], Y)[:2]
+    problem = GraphProblem(Y, grid_edges(Y.shape), least, np.append(most, last), weights, floor)
+    assert fit.values.shape == Y.shape
+    assert not fit.values.flags.writeable
+    assert_optimal(problem, fit.values)
+
+
+@pytest.mark.parametrize("x", [2, (2, 2), [2, 2], np.array([2, 2]), [0, 2, 4, 6], (2, range(0, 8, 2))])
+def test_ways_to_give_a_spacing(x):
+    expected = grid_isotonic(Y[0, :4, :4], max_slope=0.2).values
+    assert_allclose(grid_isotonic(Y[0, :4, :4], x=x, max_slope=0.1).values, expected)
+
+
+@pytest.mark.parametrize("axis", [(0, 2), (2, 0), [-1, 0]])
+def test_other_axes_hold_independent_problems(axis):
+    weights, by_axis = 1 + Y**2, {0: 0.1, 2: 0.3, -1: 0.3}
+    fit = grid_isotonic(Y, axis=axis, max_slope=tuple(map(by_axis.get, axis)), weights=weights)
+    assert fit.loss.shape == (5,)
+    for k in range(5):
+        alone = grid_isotonic(Y[:, k], max_slope=(0.1, 0.3), weights=weights[:, k])
+        assert_allclose(fit.values[:, k], alone.values, atol=1e-14)
+        assert fit.loss[k] == pytest.approx(alone.loss)
+
+
+@pytest.mark.parametrize("increasing", [True, False])
+def test_one_axis_is_a_path(increasing):
+    y, x = np.where(Y > 1, np.nan, Y), np.array([0, 1, 3, 7, 8])
+    options = {"max_slope": 0.1, "nan_policy": "omit", "increasing": increasing}
+    expected = lipreg.isotonic(y, x=x, axis=1, **options).values
+    assert_allclose(grid_isotonic(y, x=x, axis=1, **options).values, expected)
+    assert_allclose(grid_isotonic(y[:1, :, :1], x=(1, x, 1), **options), expected[:1, :, :1])
+
+
+@pytest.mark.parametrize("shape", [(0,), (0, 3), (3, 0, 2), (1,), (1, 1)])
+def test_grids_with_no_edge(shape):
+    fit = grid_isotonic(np.ones(shape), min_slope=1, x=tuple(np.arange(k) for k in shape))
+    assert_array_equal(fit.values, np.ones(shape))
+    assert fit.loss == 0
+
+
+def test_a_hole_in_a_plane_is_filled_by_the_plane():
+    rows, columns = np.cumsum(np.linspace(1, 3, 40)), np.arange(50.0)
+    plane = np.add.outer(rows, 2 * columns)
+    y = np.ma.masked_array(plane, np.zeros(plane.shape, bool))
+    y[5:30, 10:45] = np.ma.masked
+    fit = grid_isotonic(y, x=(rows, columns), max_slope=3, nan_policy="omit")
+    assert_allclose(fit.values, plane, rtol=0, atol=1e-10)
+
+
+def test_regular_data_take_few_rounds():
+    y = -np.add.outer(np.arange(100), np.arange(100))
+    fit = grid_isotonic(y)
+    assert_allclose(fit.values, -99)
+    assert fit._visits < 200 * y.size
+
+
+@pytest.mark.slow
+def test_the_forces_balance_at_a_million_cells():
+    ramp = np.add.outer(np.arange(1000), np.arange(1000))
+    y = ramp + np.random.default_rng(0).normal(size=ramp.shape)
+    problem = GraphProblem(y, grid_edges(y.shape), 0, 4.1, ceiling=1980)
+    assert_optimal(problem, grid_isotonic(y, max_slope=4.1, y_max=1980).values)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"y": 3}, ValueError, "at least one dimension"),
+        ({"y": [[1, 2], [np.nan, 0]]}, ValueError, r"y\[1, 0\] is nan"),
+        ({"y": np.broadcast_to(0, (2**15, 2**15))}, ValueError, "limit"),
+        ({"axis": (0, 0)}, ValueError, "each only once"),
+        ({"axis": ()}, ValueError, "at least one axis"),
+        ({"axis": (0, 2)}, np.exceptions.AxisError, "axis 2"),
+        ({"axis": (0.5,)}, TypeError, "axis must be an integer"),
+        ({"increasing": (True,)}, ValueError, "one entry per grid axis: 2, not 1"),
+        ({"increasing": (True, "no")}, TypeError, "increasing"),
+        ({"x": (1, 0)}, ValueError, r"x\[1\] is a spacing"),
+        ({"x": (1, [0, 1])}, ValueError, r"x\[1\] must be .* shape \(6,\)"),
+        ({"x": ([0, 1, 3, 2, 4], 1)}, ValueError, r"must rise: x\[0\]\[3\] is 2"),
+        ({"x": ([0, 1, 2, 3, np.inf], 1)}, ValueError, "must be finite"),
+        ({"max_slope": (1, np.nan)}, ValueError, "max_slope must not be NaN"),
+        ({"max_slope": np.ones((5, 6))}, ValueError, r"edges along grid axis 0, \(4, 6\)"),
+        ({"min_slope": (0, 2), "max_slope": 1}, ValueError, "exceed max_slope along grid axis 1"),
+        ({"min_slope": (0, np.inf)}, lipreg.InfeasibleError, "edges along grid axis 1"),
+        ({"weights": np.ones(5)}, ValueError, "weights must broadcast to the shape of y"),
+        ({"weights": 0}, ValueError, "all 0 in the grid"),
+        ({"min_slope": 1, "y_min": 0, "y_max": 8.5}, lipreg.InfeasibleError, r"cell \(4, 5\)"),
+    ],
+)
+def test_bad_input(options, error, message):
+    with pytest.raises(error, match=message):
+        grid_isotonic(**{"y": TABLE} | options)
