@@ -1,8 +1,7 @@
 """Measure the installed lipreg beside its peers, and rewrite docs/performance.md.
 
-It takes about three quarters of an hour. Run nothing else meanwhile. To renew only some parts, name them:
-machine, estimator, reading, usual_cases, robust_cases, grids, beside_peers, small_calls, hardest,
-plot.
+It takes about 45 minutes. Run nothing else meanwhile. To renew only some parts, name them: machine,
+estimator, reading, usual_cases, robust_cases, grids, beside_peers, small_calls, hardest, plot.
 """
 
 import multiprocessing

@@ -128,7 +128,11 @@ class Fit(Immutable):
                 x = np.ascontiguousarray(as_floats("x", x))
             if order is not None:
                 order = as_indices("order", order, 0, len(x)).reshape(x.shape)
-            if loss.ndim != values.ndim - 1 or (x is not None and x.size not in values.shape):
+            may_be_grid = mode is None and not fields["on_path"]
+            fitted_axes = range(1, values.ndim + 1) if may_be_grid else [1]
+            if values.ndim - loss.ndim not in fitted_axes or (
+                x is not None and x.size not in values.shape
+            ):
                 raise ValueError("its arrays do not match")
             fit = new_fit(
                 values=values,

@@ -45,7 +45,9 @@ class GridData(Data):
         is_shared = all(size == 1 for axis, size in enumerate(shape) if axis not in self.axes)
         whole = [m if k in self.axes or not is_shared else 1 for k, m in enumerate(self.y.shape)]
         cells = np.moveaxis(np.broadcast_to(array, whole), self.axes, range(-len(self.axes), 0))
-        return np.ascontiguousarray(cells.reshape(1 if is_shared else math.prod(self.others), self.n))
+        return np.ascontiguousarray(
+            cells.reshape(1 if is_shared else math.prod(self.others), self.n)
+        )
 
     def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
         rows.setflags(write=False)

@@ -256,6 +256,6 @@ def _modes(data: Data, topology: Topology, mode: ArrayLike) -> Indices:
     if topology.layout is not None and ((positions < starts) | (positions >= ends)).any():
         row = positions[((positions < starts) | (positions >= ends)).any(axis=1).argmax()]
         missed = np.setdiff1d(np.arange(len(ends)), np.searchsorted(ends, row, side="right"))[0]
-        root = topology.describe(ends[missed] - 1).removeprefix("vertex ")
-        raise ValueError(f"mode must hold one vertex per tree, but the tree of {root} has none")
+        tree = topology.describe_part(ends[missed] - 1)
+        raise ValueError(f"mode must hold one vertex per tree, but the {tree} has none")
     return np.ascontiguousarray(positions - starts, dtype=np.intp)

@@ -25,7 +25,7 @@ _THREAD_SHARE = 4096
 
 @dataclass(slots=True)
 class Solution:
-    """What the kernels fill in, by row; `losses` and `modes` by row and tree."""
+    """What the kernels fill in, by row; `losses` and `modes` by row and tree or component."""
 
     values: Floats
     losses: Floats
@@ -74,13 +74,13 @@ def solve(
 def _run(
     batch: Batch, solution: Solution, threads: int, progress: Progress | None
 ) -> tuple[int, int]:
-    """Give each thread a run of series, trees or components with about the same number of vertices."""
+    """Give each thread a run of parts, with about the same number of vertices."""
     parts = solution.losses.size
     if threads > 1:
         threads = min(threads, batch.y.size // _THREAD_SHARE)
     if threads <= 1 or parts == 1:
         if type(batch.layout) is Adjacency:
-            return GraphDriver(batch, solution, progress and progress.reporter(0)).solve(0, parts)
+            return _graph_driver(batch, solution, progress, 0, None).solve(0, parts)
         return Driver(batch, solution, threads > 1).solve(0, parts)
 
     n = batch.y.shape[1]
@@ -92,14 +92,23 @@ def _run(
 
     def task(first: int, last: int, stop: threading.Event) -> None:
         if type(batch.layout) is Adjacency:
-            report = progress and progress.reporter(first)
-            counts.append(GraphDriver(batch, solution, report, stop).solve(first, last))
+            counts.append(_graph_driver(batch, solution, progress, first, stop).solve(first, last))
         else:
             counts.append(Driver(batch, solution, False, stop).solve(first, last))
 
     run_together([functools.partial(task, *pair) for pair in itertools.pairwise(cuts)])
     visits, fallbacks = map(sum, zip(*counts, strict=True))
     return visits, fallbacks
+
+
+def _graph_driver(
+    batch: Batch,
+    solution: Solution,
+    progress: Progress | None,
+    first: int,
+    stop: threading.Event | None,
+) -> GraphDriver:
+    return GraphDriver(batch, solution, progress.reporter(first) if progress else None, stop)
 
 
 def _vertices(data: Data, topology: Topology, modes: Indices) -> int | Indices:

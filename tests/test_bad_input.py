@@ -98,7 +98,7 @@ def test_path_arguments(function, options, error, message):
         (
             lambda: lipreg.tree_unimodal([1, 2, 3], [-1, 0, -1], mode=[0, 1]),
             ValueError,
-            "the tree of 2 has none",
+            "the tree with root 2 has none",
         ),
         (lambda: lipreg.tree_isotonic([1, 2], CHAIN), ValueError, "y has 2 .* tree has 3"),
         (lambda: lipreg.tree_isotonic([1], [-1]).predict(0), ValueError, "fit of a forest"),

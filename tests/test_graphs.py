@@ -112,7 +112,9 @@ def test_a_forest_gets_the_fit_of_its_own_solver(shape):
 
     turned, seen = rng.random(len(edges)) < 0.5, ~np.isnan(y)
     graph = Graph(np.where(turned[:, None], edges[:, ::-1], edges), lengths[child])
-    options["min_slope"], most = np.where(turned, [-most, 0 * most - 0.001], [0 * most + 0.001, most])
+    options["min_slope"], most = np.where(
+        turned, [-most, 0 * most - 0.001], [0 * most + 0.001, most]
+    )
     fit = graph_isotonic(y, graph, max_slope=most, **options)
     assert_allclose(fit.values[seen], expected[seen], atol=1e-12)
 

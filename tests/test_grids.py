@@ -32,7 +32,9 @@ def test_options_for_each_axis():
     assert_optimal(problem, fit.values)
 
 
-@pytest.mark.parametrize("x", [2, (2, 2), [2, 2], np.array([2, 2]), [0, 2, 4, 6], (2, range(0, 8, 2))])
+@pytest.mark.parametrize(
+    "x", [2, (2, 2), [2, 2], np.array([2, 2]), [0, 2, 4, 6], (2, range(0, 8, 2))]
+)
 def test_ways_to_give_a_spacing(x):
     expected = grid_isotonic(Y[0, :4, :4], max_slope=0.2).values
     assert_allclose(grid_isotonic(Y[0, :4, :4], x=x, max_slope=0.1).values, expected)

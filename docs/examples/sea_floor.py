@@ -22,7 +22,9 @@ lengths = 1000 * np.hypot(x[heads] - x[tails], y[heads] - y[tails])
 graph = lipreg.Graph(np.column_stack([tails, heads]), lengths, n=sea.sum())
 fit = lipreg.graph_isotonic(depth[sea], graph, min_slope=-0.02, max_slope=0.02, y_max=-1)
 
-figure, axes = plt.subplot_mosaic("ab;cc", figsize=(9, 6), height_ratios=[2, 1], layout="constrained")
+figure, axes = plt.subplot_mosaic(
+    "ab;cc", figsize=(9, 6), height_ratios=[2, 1], layout="constrained"
+)
 row = 66
 for name, label, values in ("a", "before", depth[sea]), ("b", "after", fit.values):
     steepest, floor = np.zeros(len(graph)), np.full(sea.shape, np.nan)

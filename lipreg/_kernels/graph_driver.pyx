@@ -76,7 +76,8 @@ cdef class GraphDriver:
         self.row, self.start = row, self.ends[component - 1] if component else 0
         read_part(&self.tables, row, self.start, edge, problem)
         set_loss(&problem.loss, INFINITY, INFINITY, INFINITY)
-        problem.n, problem.edges = self.ends[component] - self.start, self.edge_ends[component] - edge
+        problem.n = self.ends[component] - self.start
+        problem.edges = self.edge_ends[component] - edge
         problem.up = problem.size = NULL
         given.first, given.arcs = &self.first[self.start], <const Arc*>&self.arcs[0, 0]
         given.lengths = column_of(&self.lengths, 0, edge)

@@ -9,11 +9,9 @@ from ..core.problem cimport (
     at,
     bounds_at,
     everything,
-    first_below,
     flattest,
     longest_step,
     overlap,
-    parent_of,
     shifted,
     step_at,
 )
@@ -168,7 +166,7 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
                 pool.lightest = lesser(pool.lightest, at(problem.weight, v))
     for v in range(n):
         weight, y = at(problem.weight, v), problem.y[v]
-        if first_below(problem, v) == v:
+        if problem.size[v] == 1:
             top += 1
             message = &waiting[top]
             message.zero, message.slope, message.domain = y, 0, everything()
@@ -186,7 +184,7 @@ cdef int zeros_by_heaps(Workspace space, const Problem* problem, double* zeros) 
         zeros[v] = message.zero
         if v < n - 1:
             cross(&pool, message, step_at(problem, v))
-            message.destination = parent_of(problem, v)
+            message.destination = v + problem.up[v]
             if top and waiting[top - 1].destination == message.destination:
                 top -= 1
                 merge(&pool, &waiting[top], message)

@@ -181,13 +181,14 @@ cdef int fit_as_tree(
 cdef int fit_directed(
     Workspace space, ShearPool pool, const Problem* problem, double* values
 ) except -1 nogil:
-    cdef bint quantile = is_quantile(&problem.loss), done = False
-    if space.fast_paths & STACKS and problem.up == NULL and not quantile:
-        done = fit_by_stacks(space, problem, values)
-    elif not space.fast_paths & HEAPS:
+    cdef bint done, quantile = is_quantile(&problem.loss)
+    cdef bint on_stacks = problem.up == NULL and not quantile
+    if not space.fast_paths & (STACKS if on_stacks else HEAPS):
         return fit_tree(pool, problem, values)
-    elif quantile:
+    if quantile:
         done = fit_quantile(space, problem, values)
+    elif on_stacks:
+        done = fit_by_stacks(space, problem, values)
     else:
         done = fit_by_heaps(space, problem, values)
     if not done:

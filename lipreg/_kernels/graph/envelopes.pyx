@@ -228,7 +228,8 @@ cdef int clamp_on_graph(Workspace space, const Network* network, double* values)
 cdef int lift_ceilings(Workspace space, Network* network, double* room) except -1 nogil:
     cdef Cycle cycle
     cdef int v
-    raise_floors(space, network, room, <Label*>space.take(network.problem.n * sizeof(Label)), &cycle)
+    cdef Label* label = <Label*>space.take(network.problem.n * sizeof(Label))
+    raise_floors(space, network, room, label, &cycle)
     space.taken -= 1
     for v in range(network.problem.n):
         room[v] = greater(room[v], at(network.problem.ceiling, v))
