@@ -61,7 +61,7 @@ tests:
 
 about:
   homepage: FILL_IN
-  summary: Exact Lipschitz isotonic and unimodal regression on paths and trees
+  summary: Exact Lipschitz isotonic and unimodal regression on paths, trees and graphs
   description: |
     The exact least-squares fit that only rises, or has one peak, with bounded slopes,
     on a path or a tree, in near-linear time.

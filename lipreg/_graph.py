@@ -177,6 +177,7 @@ def graph_of(graph: Graph | ArrayLike, n: int, advice: str) -> GraphTopology:
         except ValueError as error:
             raise ValueError(f"{error}{advice}") from None
     if len(graph) != n:
+        advice = advice or ("; if the last ones have no edge, give Graph its n" * (len(graph) < n))
         raise ValueError(
             f"y has {n} values along its axis, but graph has {len(graph)} vertices{advice}"
         )

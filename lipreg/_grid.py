@@ -25,7 +25,7 @@ from ._problem import Data
 from ._topology import times_lengths
 
 
-@dataclass(slots=True)
+@dataclass
 class GridData(Data):
     """A row holds the cells of one grid, with its last axis running fastest."""
 

@@ -23,7 +23,7 @@ class Progress:
         except ImportError:
             self._show(0, "")
         else:
-            self._bar = tqdm(desc="lipreg", unit=" rounds")
+            self._bar = tqdm(desc="lipreg", unit=" rounds", miniters=0)
         return self
 
     def __exit__(

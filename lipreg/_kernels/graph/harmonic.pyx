@@ -134,7 +134,7 @@ cdef int aim_gaps(
         low, high = lesser(low, values[k]), greater(high, values[k])
     for k in range(count):
         aims[k], direction[k] = values[gaps[k]], 0
-    for _ in range(steps):
+    for _ in range(min(steps, 100 + (1 << 27) // count)):
         precondition(&system, residual, image)
         energy, largest = dot(residual, image, count), 0
         for k in range(count):

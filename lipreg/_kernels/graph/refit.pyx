@@ -42,9 +42,13 @@ cdef struct Balance:
     short room[2]
 
 
-cdef void list_members(
-    const Network* network, const Forest* forest, int root, Member* member
-) noexcept nogil:
+cdef inline int keep_polling(Workspace space, int k) except -1 nogil:
+    return count_work(space, 512) if k & 4095 == 4095 else 0
+
+
+cdef int list_members(
+    Workspace space, const Network* network, const Forest* forest, int root, Member* member
+) except -1 nogil:
     """Breadth first."""
     cdef int k, v, index, back, count = 1, size = forest.vertex[root].size
     cdef const int* first = network.first
@@ -54,6 +58,7 @@ cdef void list_members(
     member[0].arc = Arc(root, NONE)
     for k in range(size):
         member[k].size, member[k].heavy = 1, 0
+        keep_polling(space, k)
         if count == size:
             continue
         if k + AHEAD < count:
@@ -63,6 +68,7 @@ cdef void list_members(
             arc = arcs[index]
             member[count].arc, member[count].parent = arc, k  # there is room for one too many
             count += holds[arc.code >> 1] & (arc.code != back)
+    return 0
 
 
 cdef void put_in_post_order(Member* member, int size) noexcept nogil:
@@ -108,7 +114,7 @@ cdef int* pose_tree(
     cdef int* size = up + n
     cdef Member* member = <Member*>space.take((n + 1) * sizeof(Member))
     cdef Interval step
-    list_members(network, forest, root, member)
+    list_members(space, network, forest, root, member)
     put_in_post_order(member, n)
     vertices[n - 1], up[n - 1], size[n - 1], least[n - 1], most[n - 1] = root, 0, n, 0, 0
     tree.forced = 0
@@ -207,10 +213,10 @@ cdef inline double add_exactly(double value, double step, double* error) noexcep
     return value
 
 
-cdef void take_back(
-    const Problem* tree, const int* vertices, double* fit, Balance* balance, double tolerance,
-    Forest* forest,
-) noexcept nogil:
+cdef int take_back(
+    Workspace space, const Problem* tree, const int* vertices, double* fit, Balance* balance,
+    double tolerance, Forest* forest,
+) except -1 nogil:
     """Choose the forces from the root down, and cut the edges that have none."""
     cdef Vertex* vertex
     cdef Balance* here
@@ -246,6 +252,8 @@ cdef void take_back(
             vertex.room[0], vertex.room[1], here.error = here.room[0], here.room[1], above.error
             fit[k] = add_exactly(fit[parent], -vertex.rise, &here.error)
         forest.values[v], forest.noise[v], forest.moved[v] = fit[k], 2 * tolerance, True
+        keep_polling(space, k)
+    return 0
 
 
 cdef int refit(
@@ -270,6 +278,6 @@ cdef int refit(
         tolerance = precision * magnitude(network, &tree, fit)
         if not sum_forces(&tree, fit, tolerance, False, balance):
             sum_forces(&tree, fit, tolerance, True, balance)
-    take_back(&tree, vertices, fit, balance, tolerance, forest)
+    take_back(pool.space, &tree, vertices, fit, balance, tolerance, forest)
     pool.space.taken = taken
     return count_work(pool.space, 1)
