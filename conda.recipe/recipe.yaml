@@ -63,8 +63,8 @@ about:
   homepage: FILL_IN
   summary: Exact Lipschitz isotonic and unimodal regression on paths, trees and graphs
   description: |
-    The exact least-squares fit that only rises, or has one peak, with bounded slopes,
-    on a path or a tree, in near-linear time.
+    The exact fit that only rises, or has one peak, with bounded slopes: on a path or
+    a tree in near-linear time and with robust losses, and by least squares on any graph.
   license: BSD-3-Clause
   license_file: LICENSE
 

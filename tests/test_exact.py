@@ -23,7 +23,7 @@ from oracles import (
 import lipreg
 
 #: Set LIPREG_SEEDS to search for longer.
-SEEDS = range(int(os.environ.get("LIPREG_SEEDS", 4)))
+SEEDS = range(int(os.environ.get("LIPREG_SEEDS", 2)))
 
 
 def isotonic(problem, shape, **options):

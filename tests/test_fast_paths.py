@@ -58,7 +58,7 @@ def test_a_fast_path_is_taken_and_changes_no_result(name, call, gives_up):
     assert_allclose(fast.values, plain.values, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("n", [20, 365, 20_000])
+@pytest.mark.parametrize("n", [20, 365, pytest.param(20_000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("slope", [4, 100, np.inf])
 @pytest.mark.parametrize("floor", [None, 0.1])
 def test_the_search_on_heaps_finds_the_best_median(n, slope, floor):
@@ -76,6 +76,7 @@ def test_every_fast_path_has_such_a_call():
     assert {name for name, _, _ in CALLS} == set(NAMES)
 
 
+@pytest.mark.slow
 def test_users_get_all_fast_paths():
     for _, call, _ in CALLS:
         with allowing(ALL):

@@ -195,6 +195,14 @@ def test_a_drift_that_is_tiny_at_each_edge_is_fitted():
     assert_allclose(values[:-1], y[:-1].mean(), rtol=1e-12)
 
 
+def test_a_value_bound_holds_a_long_rigid_stretch():
+    # Its steps round the same way thousands of times, so its far end drifts off the bound.
+    n, step = 30_000, 1 / 30_011
+    floor, y = np.append(0.7, np.full(n - 1, -inf)), np.full(n, -5.0)
+    fit = graph_isotonic(y, [*ring(n)[:-1], (0, 2)], min_slope=step, y_min=floor)
+    assert_allclose(fit.values, 0.7 + step * np.arange(n), rtol=0, atol=1e-10)
+
+
 def test_a_collapse_spreads_along_a_chain_in_few_rounds():
     n = 20_000
     y = np.append(np.arange(n - 1), -(n**2))

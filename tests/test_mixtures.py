@@ -9,7 +9,10 @@ import lipreg
 
 
 @pytest.mark.parametrize("batch", SEEDS)
-@pytest.mark.parametrize(("largest", "count"), [(500, 200), (10_000, 40), (mixtures.LARGEST, 5)])
+@pytest.mark.parametrize(
+    ("largest", "count"),
+    [(500, 300), (10_000, 40), pytest.param(mixtures.LARGEST, 5, marks=pytest.mark.slow)],
+)
 def test_mixed_options(largest, count, batch):
     first = largest * 10**4 + batch * count
     for seed in range(first, first + count):

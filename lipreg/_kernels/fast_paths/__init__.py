@@ -4,7 +4,7 @@ Start with ``solvers.pyx``, which chooses among them by the flags of ``switches.
 
     paths   pooling; window, window_loop and window_scan; path_pruning; short_search
     trees   heaps; tree_pruning
-    robust  quantile_heaps and quantile_search; huber_stacks
+    robust  quantile_heaps and quantile_search; huber_stacks on paths, and heaps on trees
 
 ``pairing`` is the heap that several of them use, and ``optimality`` checks their fits.
 

@@ -27,3 +27,8 @@ cdef inline Interval step_along(const Problem* problem, int code) noexcept nogil
     either[0] = step_at(problem, code >> 1)
     either[1] = reversed_step(either[0])
     return either[code & 1]
+
+
+cdef inline int give_up() except -1 nogil:
+    with gil:
+        raise RuntimeError("rounding kept lipreg from an exact fit of this graph; please report it")

@@ -3,7 +3,7 @@
 # The edges that then carry no force are cut. Values along the others are summed with their
 # rounding errors, so that a cycle of tight edges closes to an ulp however long it is.
 #
-# Forces are found as intervals, as in optimality.pxd, which checks the heaps' fit on the way.
+# Forces are found as intervals, as in optimality.pxd, which checks each fit on the way.
 # Then each is chosen as near to 0 as it can be. So heavy vertices and value bounds bear what they
 # can, and a light vertex keeps its own force to full precision.
 

@@ -17,7 +17,7 @@ from ..fast_paths.heaps cimport zeros_by_heaps
 from ..fast_paths.switches cimport HEAPS
 from ..tree.isotonic_tree cimport back_substitute, fit_tree
 from .forest cimport TOP_LEVEL, Vertex, level, make_root, toggle
-from .network cimport NONE, Arc, step_along
+from .network cimport NONE, Arc, give_up, step_along
 
 cdef enum:
     AHEAD = 8  # vertices; a large tree's are all over the memory
@@ -169,7 +169,7 @@ cdef inline Interval force_at(
 cdef bint sum_forces(
     const Problem* tree, const double* fit, double tolerance, bint lenient, Balance* balance
 ) noexcept nogil:
-    """Say whether they balance. Where they do not, an edge gets the nearest that it can bear.
+    """Say whether they balance.
 
     Of two step bounds that are both near, only the nearer counts, unless it is `lenient`.
     """
@@ -202,6 +202,19 @@ cdef bint sum_forces(
         above.total.high += here.total.high
         above.error = greater(above.error, here.error + (slack if slack < near else 0))
     return fine and low <= 0 <= high and here.error <= tolerance
+
+
+cdef double widen(
+    const Problem* tree, const double* fit, double precision, double size, Balance* balance
+) except -1 nogil:
+    """The tolerance at which the ACT's forces balance. Long rigid stretches need a wider one."""
+    cdef int lenient
+    while precision <= 2.0**-32:
+        for lenient in range(2):
+            if sum_forces(tree, fit, precision * size, lenient, balance):
+                return precision * size
+        precision *= 4
+    return give_up()
 
 
 cdef inline double add_exactly(double value, double step, double* error) noexcept nogil:
@@ -275,9 +288,7 @@ cdef int refit(
     if not done:
         pool.space.fallbacks += pool.space.fast_paths & HEAPS != 0
         fit_tree(pool, &tree, fit)
-        tolerance = precision * magnitude(network, &tree, fit)
-        if not sum_forces(&tree, fit, tolerance, False, balance):
-            sum_forces(&tree, fit, tolerance, True, balance)
+        tolerance = widen(&tree, fit, precision, magnitude(network, &tree, fit), balance)
     take_back(pool.space, &tree, vertices, fit, balance, tolerance, forest)
     pool.space.taken = taken
     return count_work(pool.space, 1)

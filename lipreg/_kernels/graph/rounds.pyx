@@ -7,7 +7,7 @@ from ..core.scalars cimport clamp, lesser
 from ..core.workspace cimport Workspace, count_work, prefetch, take_doubles
 from .envelopes cimport enforce_on_graph
 from .forest cimport Forest, Vertex, link, make_root, new_mark, pivot, root_of
-from .network cimport Arc
+from .network cimport Arc, give_up
 from .refit cimport refit
 from .violations cimport Violation, Violations, list_violations, next_flagged
 
@@ -169,5 +169,4 @@ cdef int fit_graph(
         else:
             rounds.precision = lesser(4 * rounds.precision, 2.0**-34)
         pool.space.fallbacks += 1
-    with gil:
-        raise RuntimeError("rounding kept lipreg from an exact fit of this graph; please report it")
+    return give_up()
