@@ -39,3 +39,13 @@ def test_the_judge_sees_a_wrong_answer(function, monkeypatch):
         except AssertionError:
             caught += 1
     assert caught > len(drawn) / 2
+
+
+@pytest.mark.slow
+def test_a_mode_that_leaves_a_gap_gets_its_own_best_fit():
+    # Two observed vertices, one of them so heavy that many modes tie by rounding.
+    mixture = mixtures.draw(723338643769, 20_000)
+    fit = mixture.fit(profile=True)
+    fixed, seen = mixture.fit(mode=fit.mode), mixture.problem.weights > 0
+    assert seen.sum() == 2
+    assert np.abs(fit.values - fixed.values)[seen].max() < 1e-9

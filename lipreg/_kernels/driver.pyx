@@ -218,7 +218,9 @@ cdef class Driver:
         """Return the mode, which may have left a gap."""
         cdef const double* spacing = &self.spacing[part.start] if self.spaced else NULL
         cdef int moved = fill_gaps(self.space, scaled, spacing, mode, self.searching, part.values)
-        if moved != mode and not is_squared(&self.loss):  # its optimal fits have another midpoint
+        # The fit suits the new mode, but need not be its best: their losses may tie by rounding,
+        # and a robust loss has another midpoint there.
+        if moved != mode:
             self.solver.fit(scaled, moved, part.values)
             fill_gaps(self.space, scaled, spacing, moved, False, part.values)
         return moved
