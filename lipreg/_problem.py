@@ -199,6 +199,8 @@ def _slopes(name: str, given: ArrayLike, edges: EdgeList, unbounded: float) -> T
 
 def _step_tables(data: Data, topology: Topology, least: Table, most: Table) -> tuple[Table, Table]:
     infinite = np.equal(least, math.inf) | np.equal(most, -math.inf)
+    if isinstance(topology.layout, Layout):
+        infinite = infinite & (topology.layout.up > 0)  # a root has no edge
     if infinite.any() and data.n > 1:
         edge = topology.describe_edge(int(infinite.argmax()))
         raise InfeasibleError(f"min_slope and max_slope force an infinite step on the {edge}")

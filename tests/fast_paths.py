@@ -4,13 +4,15 @@ from functools import partial
 from unittest import mock
 
 from lipreg import _solve
-from lipreg._kernels.driver import FAST_PATHS, Driver
+from lipreg._kernels.driver import FAST_PATHS, SWITCHES, Driver
 from lipreg._kernels.graph_driver import GraphDriver
 
 #: With this, the fast paths that are allowed run also where they cannot pay, and take more risk.
-FORCED = FAST_PATHS["forced"]
-NAMES = [name for name in FAST_PATHS if name != "forced"]
-ALL = sum(FAST_PATHS[name] for name in NAMES)
+FORCED = SWITCHES["forced"]
+#: With this, a fit is spoilt just before its last check.
+FAULTY = SWITCHES["faulty"]
+NAMES = list(FAST_PATHS)
+ALL = sum(FAST_PATHS.values())
 
 
 def only(name):

@@ -5,6 +5,7 @@ from .._problem import Batch
 from .._solve import Solution
 
 FAST_PATHS: dict[str, int]
+SWITCHES: dict[str, int]
 
 class Unsolvable(Exception): ...
 

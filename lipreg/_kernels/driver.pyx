@@ -13,6 +13,7 @@ from .core.scalars cimport clamp
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
 from .fast_paths.switches cimport (
+    FAULTY,
     FORCED,
     FORGETTING,
     HEAPS,
@@ -21,6 +22,7 @@ from .fast_paths.switches cimport (
     PRUNING,
     SHORT,
     STACKS,
+    USUAL,
     WINDOW,
 )
 from .feasibility cimport (
@@ -32,7 +34,8 @@ from .feasibility cimport (
     is_within_bounds,
 )
 from .gaps cimport fill_gaps
-from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale
+from .outliers cimport ClippingSolver
+from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale, survey
 from .tables cimport Tables, read_part, read_tables
 
 FAST_PATHS = {
@@ -44,8 +47,8 @@ FAST_PATHS = {
     "pruning": PRUNING,
     "short": SHORT,
     "stacks": STACKS,
-    "forced": FORCED,
 }
+SWITCHES = {"forced": FORCED, "faulty": FAULTY}
 
 
 class Unsolvable(Exception):
@@ -103,8 +106,9 @@ cdef class Driver:
 
     cdef Workspace space
     cdef Solver solver
+    cdef ClippingSolver clipping  # for a robust loss
 
-    def __cinit__(self, batch, solution, bint threaded=False, stop=None, int fast_paths=~FORCED):
+    def __cinit__(self, batch, solution, bint threaded=False, stop=None, int fast_paths=USUAL):
         self.batch = batch
         read_tables(batch, &self.tables)
         self.omit_nan = batch.omit_nan
@@ -134,6 +138,8 @@ cdef class Driver:
         else:
             self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
             self.solver = TreeSolver(self.space, n, self.profiling)
+        if not is_squared(&self.loss):
+            self.clipping = ClippingSolver(self.solver, self.denominator)
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
         """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
@@ -165,20 +171,33 @@ cdef class Driver:
         return 0
 
     cdef int solve_part(self, Part* part, double* loss) except -1 nogil:
-        cdef Problem scaled
-        cdef Units units
-        cdef char* feasible = NULL
-        cdef int v, n = part.given.n
-        cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
-        cdef int verdict = scale(
-            self.space, &part.given, self.omit_nan, self.denominator, &scaled, &units
-        )
+        cdef Problem problem, scaled, given = part.given
+        cdef Units units, unchanged = Units(0, 0, 0, 1)  # clipping does its own scaling
+        cdef int verdict = survey(self.space, &given, self.omit_nan, &problem)
+        cdef int taken = self.space.taken
         if verdict == NOT_FINITE:
             fail("not finite", part, 0)
         if verdict != FINE:
             return self.leave_blank(part, loss)
+        if self.clipping is not None and self.clipping.finds_outliers(&problem):
+            self.run(self.clipping, part, &problem, &unchanged)
+        else:
+            scaled = problem
+            scale(self.space, &scaled, self.denominator, &units)
+            self.run(self.solver, part, &scaled, &units)
+        if self.clipping is not None and self.clipping.finds_detail(&problem, part.values):
+            part.given, self.space.taken = given, taken
+            self.run(self.clipping, part, &problem, &unchanged)
+        loss[0] = loss_of(&given, problem.gaps, part.values)
+        return 0
 
-        cdef bint may_clash = scaled.bounded and not has_ample_room(&scaled)
+    cdef int run(
+        self, Solver solver, Part* part, const Problem* scaled, const Units* units
+    ) except -1 nogil:
+        cdef char* feasible = NULL
+        cdef int v, n = part.given.n
+        cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
+        cdef bint may_clash = scaled.bounded and not has_ample_room(scaled)
         if may_clash and (self.searching or self.profiling):
             feasible = <char*>self.space.take(n)
             if not find_modes(self.space, &part.given, feasible) and self.searching:
@@ -196,32 +215,33 @@ cdef class Driver:
                 part.profile[v] = INFINITY
 
         if self.searching or self.profiling:
-            mode = self.solver.search(&scaled, feasible, mode, part.values, part.profile)
+            mode = solver.search(scaled, feasible, mode, part.values, part.profile)
         else:
-            self.solver.fit(&scaled, mode, part.values)
+            solver.fit(scaled, mode, part.values)
         if scaled.gaps:
-            mode = self.bridge_gaps(part, &scaled, mode)
+            mode = self.bridge_gaps(solver, part, scaled, mode)
 
-        if not restore(&units, part.values, n):
+        if not restore(units, part.values, n):
             fail("overflow", part, 0)
         # Filling a gap can turn a miss of a value bound into one of a step bound.
         if scaled.bounded and (scaled.gaps or not is_within_bounds(&part.given, part.values)):
             self.take_out_rounding(part, scaled.forced, NO_MODE if directed else mode)
         if self.profiling:
-            restore_losses(&units, part.profile, n)
+            restore_losses(units, part.profile, n)
         if self.unimodal:
             part.mode[0] = mode
-        loss[0] = loss_of(&part.given, scaled.gaps, part.values)
         return 0
 
-    cdef int bridge_gaps(self, Part* part, const Problem* scaled, int mode) except -2 nogil:
+    cdef int bridge_gaps(
+        self, Solver solver, Part* part, const Problem* scaled, int mode
+    ) except -2 nogil:
         """Return the mode, which may have left a gap."""
         cdef const double* spacing = &self.spacing[part.start] if self.spaced else NULL
         cdef int moved = fill_gaps(self.space, scaled, spacing, mode, self.searching, part.values)
         # The fit suits the new mode, but need not be its best: their losses may tie by rounding,
         # and a robust loss has another midpoint there.
         if moved != mode:
-            self.solver.fit(scaled, moved, part.values)
+            solver.fit(scaled, moved, part.values)
             fill_gaps(self.space, scaled, spacing, moved, False, part.values)
         return moved
 

@@ -8,7 +8,7 @@ from .core.loss cimport set_loss
 from .core.problem cimport Clash, Column, Interval, Problem, at, bounds_at
 from .core.scalars cimport clamp, lesser
 from .core.workspace cimport Workspace, count_work, take_doubles
-from .fast_paths.switches cimport FORCED
+from .fast_paths.switches cimport USUAL
 from .graph.envelopes cimport (
     SHOWN,
     Cycle,
@@ -20,7 +20,7 @@ from .graph.envelopes cimport (
 from .graph.harmonic cimport aim_gaps
 from .graph.network cimport Arc, Network
 from .graph.rounds cimport fit_graph
-from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, scale
+from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, scale, survey
 from .tables cimport Table, Tables, column_of, read_part, read_table, read_tables
 
 from .driver import Unsolvable
@@ -48,7 +48,7 @@ cdef class GraphDriver:
     cdef Py_ssize_t row, start  # of the part under way
     cdef Cycle cycle
 
-    def __cinit__(self, batch, solution, report=None, stop=None, int fast_paths=~FORCED):
+    def __cinit__(self, batch, solution, report=None, stop=None, int fast_paths=USUAL):
         self.batch, self.omit_nan = batch, batch.omit_nan
         read_tables(batch, &self.tables)
         read_table(1.0 if batch.lengths is None else batch.lengths[None], &self.lengths)
@@ -90,9 +90,7 @@ cdef class GraphDriver:
         cdef Units units
         cdef Clash clash
         cdef int v, n = given.problem.n
-        cdef int verdict = scale(
-            self.space, &given.problem, self.omit_nan, 0, &scaled.problem, &units
-        )
+        cdef int verdict = survey(self.space, &given.problem, self.omit_nan, &scaled.problem)
         if verdict == NOT_FINITE:
             self.fail("not finite", NULL)
         if verdict != FINE:
@@ -106,25 +104,19 @@ cdef class GraphDriver:
                 self.fail("cycle", NULL)
             self.fail("infeasible", &clash)
 
+        scale(self.space, &scaled.problem, 0, &units)
         # Bounds that are met up to rounding can miss by far more than that, once they are centred.
         if units.centre and scaled.problem.bounded:
             lift_ceilings(self.space, &scaled, take_doubles(self.space, n))
         if scaled.problem.gaps:
             self.fit_with_gaps(&scaled, values)
         else:
-            self.run(&scaled, values)
+            fit_graph(self.pool, &scaled, values)
         if not restore(&units, values, n):
             self.fail("overflow", NULL)
         if units.exponent or units.centre or scaled.problem.gaps:
-            enforce_on_graph(self.space, given, INFINITY, values, &self.cycle)
-            if self.cycle.length:
-                self.fail("cycle", NULL)
+            enforce_on_graph(self.space, given, INFINITY, values)
         loss[0] = loss_of(&given.problem, scaled.problem.gaps, values)
-        return 0
-
-    cdef int run(self, const Network* network, double* values) except -1 nogil:
-        if not fit_graph(self.pool, network, values, &self.cycle):
-            self.fail("cycle", NULL)
         return 0
 
     cdef int fit_with_gaps(self, const Network* network, double* values) except -1 nogil:
@@ -146,7 +138,7 @@ cdef class GraphDriver:
             weights[v] = at(problem.weight, v) or 2.0**-64 * lightest
         self.fill_gaps(network, ROUGH, aims)
         weighted.problem.y, weighted.problem.weight = aims, Column(weights, 1)
-        self.run(&weighted, values)
+        fit_graph(self.pool, &weighted, values)
         self.space.taken -= 1
         return self.fill_gaps(network, SETTLED, values)
 

@@ -30,7 +30,16 @@ layers = {
     'solvers',
   ],
   'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'harmonic'],
-  '.': ['scaling', 'feasibility', 'gaps', 'driver', 'graph_driver', 'interpolation'],
+  '.': [
+    'scaling',
+    'bulk',
+    'outliers',
+    'feasibility',
+    'gaps',
+    'driver',
+    'graph_driver',
+    'interpolation',
+  ],
 }
 
 checks = get_option('checks') ? 'True' : 'False'

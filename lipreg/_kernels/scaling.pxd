@@ -24,11 +24,10 @@ cdef struct Units:
     double loss_factor  # loss = scaled loss * loss_factor * 2**loss_exponent
 
 
-# `denominator` is that of a quantile which is a simple fraction, or else 0.
-cdef int scale(
-    Workspace space, const Problem* given, bint omit_nan, int denominator, Problem* scaled,
-    Units* units,
-) except -1 nogil
+# Return a Verdict. If it is FINE, `out` is the problem with its gaps closed and its extremes noted.
+cdef int survey(Workspace space, const Problem* given, bint omit_nan, Problem* out) except -1 nogil
+# Scale a surveyed problem. `denominator` is that of a quantile which is a simple fraction, or 0.
+cdef int scale(Workspace space, Problem* problem, int denominator, Units* units) except -1 nogil
 cdef bint restore(const Units* units, double* values, int n) noexcept nogil
 cdef void restore_losses(const Units* units, double* losses, int n) noexcept nogil
 cdef double loss_of(const Problem* given, bint gaps, const double* values) noexcept nogil

@@ -3,9 +3,9 @@
 from libc.float cimport DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, fabs, frexp, ldexp, rint
 
-from .core.loss cimport Loss, cost_of, is_quantile, is_squared, set_loss
+from .core.loss cimport Loss, is_quantile, is_squared, set_loss
 from .core.problem cimport Column, Interval, at, flattest, parent_of, step_at
-from .core.scalars cimport clamp, greater, lesser
+from .core.scalars cimport clamp, exponent_of, greater, lesser
 from .core.workspace cimport take_doubles
 
 cdef enum:
@@ -13,12 +13,6 @@ cdef enum:
     TAME_WEIGHT = 100
     WIDEST_WEIGHT = 450
     LANES = 4           # independent running results, to hide their latency
-
-
-cdef inline int exponent_of(double value) noexcept nogil:
-    cdef int exponent
-    frexp(value, &exponent)
-    return exponent
 
 
 cdef inline double times_two_to(double value, int exponent) noexcept nogil:
@@ -84,9 +78,8 @@ cdef int close_gaps(
     return FINE
 
 
-cdef int scale_weights(
-    Workspace space, Problem* scaled, Interval hull, Units* units
-) except -1 nogil:
+cdef int scale_weights(Workspace space, Problem* scaled, Units* units) except -1 nogil:
+    cdef Interval hull = scaled.weights
     cdef Py_ssize_t k, count = length(scaled.weight, scaled.n)
     cdef double* weight
     units.loss_exponent, units.loss_factor = 0, 1
@@ -95,7 +88,7 @@ cdef int scale_weights(
         weight = take_doubles(space, count)
         for k in range(count):
             weight[k] = scaled.weight.data[k] > 0
-        scaled.weight.data = weight
+        scaled.weight.data, scaled.weights = weight, Interval(1, 1)
     elif hull.low < 2.0**-TAME_WEIGHT or hull.high > 2.0**TAME_WEIGHT:
         units.loss_exponent = exponent_of(hull.high) - WIDEST_WEIGHT
         weight = take_doubles(space, count)
@@ -104,6 +97,8 @@ cdef int scale_weights(
             if weight[k] > 0:
                 weight[k] = greater(ldexp(weight[k], -units.loss_exponent), 2.0**-WIDEST_WEIGHT)
         scaled.weight.data = weight
+        scaled.weights.low = greater(ldexp(hull.low, -units.loss_exponent), 2.0**-WIDEST_WEIGHT)
+        scaled.weights.high = ldexp(hull.high, -units.loss_exponent)
     return 0
 
 
@@ -151,60 +146,62 @@ cdef double steepest_forced(const Problem* given) noexcept nogil:
     return steepest
 
 
-cdef int scale(
-    Workspace space, const Problem* given, bint omit_nan, int denominator, Problem* scaled,
-    Units* units,
-) except -1 nogil:
-    """Return a Verdict. If it is FINE, `scaled` and `units` are set."""
+cdef int survey(Workspace space, const Problem* given, bint omit_nan, Problem* out) except -1 nogil:
     cdef int verdict, n = given.n
     cdef bint finite
     cdef Interval hull = extent(given.y, n, &finite)
     cdef Interval weights = column_extent(given.weight, n)
     cdef Py_ssize_t v
-    scaled[0] = given[0]
-    scaled.gaps = False
+    out[0] = given[0]
+    out.gaps, out.offset = False, 0
     if not finite or weights.low == 0:
-        verdict = close_gaps(space, given, omit_nan, scaled)
+        verdict = close_gaps(space, given, omit_nan, out)
         if verdict != FINE:
             return verdict
-        hull, weights = extent(scaled.y, n, &finite), Interval(INFINITY, 0)
+        hull, weights = extent(out.y, n, &finite), Interval(INFINITY, 0)
         for v in range(n):
-            if scaled.weight.data[v] > 0:
-                weights.low = lesser(weights.low, scaled.weight.data[v])
-                weights.high = greater(weights.high, scaled.weight.data[v])
-    scale_weights(space, scaled, weights, units)
+            if out.weight.data[v] > 0:
+                weights.low = lesser(weights.low, out.weight.data[v])
+                weights.high = greater(weights.high, out.weight.data[v])
 
     # The fit stays within the data, the bounds that can bite, and the forced steps.
     if given.bounded:
         hull.high = greater(hull.high, column_extent(given.floor, n).high)
         hull.low = lesser(hull.low, column_extent(given.ceiling, n).low)
-    cdef double forced = steepest_forced(given), spread = hull.high - hull.low
+    out.hull, out.weights, out.forced = hull, weights, steepest_forced(given)
+    return FINE
+
+
+cdef int scale(Workspace space, Problem* problem, int denominator, Units* units) except -1 nogil:
+    cdef Interval hull = problem.hull
+    cdef double size = 1, forced = problem.forced, spread = hull.high - hull.low
+    scale_weights(space, problem, units)
     units.centre = 0
     if hull.low > 2 * spread or hull.high < -2 * spread:
         units.centre = hull.low  # so near to all the data that subtracting it is exact
     hull = Interval(hull.low - units.centre, hull.high - units.centre)
     units.exponent = exponent_of(greater(greater(fabs(hull.low), fabs(hull.high)), forced))
-    cdef double size = 1
     if -TAME < units.exponent < TAME:
         size, units.exponent = times_two_to(1, units.exponent), 0
-    scale_loss(&scaled.loss, size, denominator, units)
-    scaled.hull.low = times_two_to(hull.low, -units.exponent)
-    scaled.hull.high = times_two_to(hull.high, -units.exponent)
-    scaled.forced = greater(times_two_to(forced, -units.exponent), DBL_MIN if forced else 0)
+    scale_loss(&problem.loss, size, denominator, units)
+    problem.hull.low = times_two_to(hull.low, -units.exponent)
+    problem.hull.high = times_two_to(hull.high, -units.exponent)
+    problem.offset = times_two_to(units.centre, -units.exponent)
+    problem.forced = greater(times_two_to(forced, -units.exponent), DBL_MIN if forced else 0)
     if units.exponent == 0 and units.centre == 0:
-        return FINE
+        return 0
 
-    cdef Column y = Column(scaled.y, 1)
-    cdef int steps = given.edges + 1
+    cdef Column y = Column(problem.y, 1)
+    cdef int n = problem.n, steps = problem.edges + 1
     rescale(space, &y, n, units.centre, units.exponent)
-    scaled.y = y.data
+    problem.y = y.data
     if units.exponent:
-        rescale(space, &scaled.least, steps, 0, units.exponent)
-        rescale(space, &scaled.most, steps, 0, units.exponent)
-    if given.bounded:
-        rescale(space, &scaled.floor, n, units.centre, units.exponent)
-        rescale(space, &scaled.ceiling, n, units.centre, units.exponent)
-    return FINE
+        rescale(space, &problem.least, steps, 0, units.exponent)
+        rescale(space, &problem.most, steps, 0, units.exponent)
+    if problem.bounded:
+        rescale(space, &problem.floor, n, units.centre, units.exponent)
+        rescale(space, &problem.ceiling, n, units.centre, units.exponent)
+    return 0
 
 
 cdef bint restore(const Units* units, double* values, int n) noexcept nogil:
@@ -230,32 +227,65 @@ cdef void restore_losses(const Units* units, double* losses, int n) noexcept nog
         losses[v] = times_two_to(losses[v] * units.loss_factor, units.loss_exponent)
 
 
-cdef inline void add_squares(
-    double* total, const double* values, const double* y, Column weight, Py_ssize_t count
+cdef inline double quick_cost(
+    const Problem* given, Column weight, const double* values, Py_ssize_t v, bint plain
 ) noexcept nogil:
-    cdef Py_ssize_t v, lane
-    cdef double residual
-    for v in range(0, count, 4):
+    """`plain` says that the loss is squared, and that there are no gaps."""
+    cdef double residual = values[v] - given.y[v], size = greater(fabs(residual), 0)  # NaN gives 0
+    if plain:
+        return at(weight, v) * residual * residual
+    cdef double within = lesser(size, given.loss.delta)
+    cdef double height = lesser(given.loss.height[residual > 0], DBL_MAX)
+    return at(weight, v) * within * within + at(weight, v) * (size - within) * height * 2
+
+
+cdef inline double sum_of_costs(
+    const Problem* given, Column weight, const double* values, bint plain
+) noexcept nogil:
+    cdef double total[LANES]
+    cdef Py_ssize_t v, lane, whole = given.n - given.n % LANES
+    for lane in range(LANES):
+        total[lane] = 0
+    for v in range(0, whole, 4):
         for lane in range(LANES):
-            residual = values[v + lane] - y[v + lane]
-            total[lane] += at(weight, v + lane) * residual * residual
+            total[lane] += quick_cost(given, weight, values, v + lane, plain)
+    for v in range(whole, given.n):
+        total[0] += quick_cost(given, weight, values, v, plain)
+    return (total[0] + total[1]) + (total[2] + total[3])
+
+
+cdef inline double product(double a, double b, double c) noexcept nogil:
+    """The least times the greatest comes first, which leaves the range only if the whole does."""
+    cdef double low = lesser(a, b), high = greater(a, b)
+    return lesser(low, c) * greater(high, c) * clamp(c, low, high)
+
+
+cdef inline double cost_at(const Loss* loss, double weight, double value, double y) noexcept nogil:
+    """As `cost_of`, in any units."""
+    cdef double distance = fabs(value - y)
+    if distance == INFINITY:
+        distance = fabs(value / 2 - y / 2)
+        if distance <= loss.delta / 2:
+            return 4 * product(weight, distance, distance)
+        return 4 * product(weight, distance - loss.delta / 4, loss.height[value > y])
+    if distance <= loss.delta:
+        return weight * distance * distance
+    return 2 * product(weight, distance - loss.delta / 2, loss.height[value > y])
 
 
 cdef double loss_of(const Problem* given, bint gaps, const double* values) noexcept nogil:
-    cdef double total[LANES]
-    cdef double residual, weight, rest = 0
-    cdef bint plain = is_squared(&given.loss) and not gaps
-    cdef Py_ssize_t v, lane, whole = given.n - given.n % LANES if plain else 0
-    for lane in range(LANES):
-        total[lane] = 0
-    if given.weight.stride:
-        add_squares(total, values, given.y, Column(given.weight.data, 1), whole)
+    cdef double loss
+    cdef Py_ssize_t v
+    if gaps or not is_squared(&given.loss):
+        loss = sum_of_costs(given, given.weight, values, False)
+    elif given.weight.stride:
+        loss = sum_of_costs(given, Column(given.weight.data, 1), values, True)
     else:
-        add_squares(total, values, given.y, Column(given.weight.data, 0), whole)
-    for v in range(whole, given.n):
-        residual, weight = values[v] - given.y[v], at(given.weight, v)
-        if weight > 0 and residual == residual:
-            rest += cost_of(&given.loss, weight, residual)
-    for lane in range(LANES):
-        rest += total[lane]
-    return rest
+        loss = sum_of_costs(given, Column(given.weight.data, 0), values, True)
+    if 1e-200 < loss < INFINITY:
+        return loss
+    loss = 0  # some product may have left the range of float64 on its way
+    for v in range(given.n):
+        if at(given.weight, v) > 0 and given.y[v] == given.y[v]:
+            loss += cost_at(&given.loss, at(given.weight, v), values[v], given.y[v])
+    return loss

@@ -13,7 +13,6 @@
 #
 # Each half ends in a ray, which is a piece so wide that nothing gets past it.
 
-from ..core.scalars cimport greater
 from .shear_nodes cimport (
     BLOCK,
     MAX_HEIGHT,
@@ -59,8 +58,11 @@ cdef inline bint is_unbounded(double width) noexcept nogil:
 
 
 cdef inline double nonzero_width(double dx) noexcept nogil:
-    """Where a vertical piece needs a slope, it gets a width too small to matter."""
-    return greater(dx, 2.0**-300)
+    """Where a vertical piece needs a slope, it gets a width too small to matter.
+
+    That is one power of two for all of them, so slopes give whole heights back whole.
+    """
+    return 2.0**-300 if dx < 2.0**-270 else dx
 
 
 cdef inline bint is_vertical(const ShearNode* piece) noexcept nogil:

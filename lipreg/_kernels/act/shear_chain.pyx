@@ -193,31 +193,33 @@ cdef int advance(
     ShearPool pool, ShearChain* chain, int side, double width, double height, double slope,
     Totals* totals,
 ) except -1 nogil:
-    """Move the anchor by `width` or by `height`, whichever comes first. Say if that was `width`.
+    """Move the anchor by `height`, or until `totals` is `width` wide. Say if it was the latter.
 
     The height is that of the chain plus a line of `slope`. The stretch that it passes is added
-    to `totals`, without that line.
+    to `totals`, without that line. Widths are summed just as a descent sums them, so the two agree
+    on which side of a place each piece lies, however many thin ones come before it.
     """
     cdef Half* ahead = &chain.half[side]
     cdef Half* behind = &chain.half[1 - side]
     cdef ShearNode* node
     cdef ShearNode part
     cdef double fraction, rise, by_width
+    cdef bint is_within
     cdef int passed = 0
-    while width > 0 and height > 0:
+    while totals.width < width and height > 0:
         node = top(ahead)
         rise = node.dy + slope * node.dx
-        if node.dx <= width and rise <= height and ahead.count > 1:
+        is_within = totals.width + node.dx <= width or is_vertical(node)  # never cut by its width
+        if is_within and rise <= height and ahead.count > 1:
             part = node[0]
             ahead.count -= 1
-            width -= part.dx
             height -= rise
-        elif node.height == PIECE and is_vertical(node) and node.dy > height and node.dx <= width:
+        elif node.height == PIECE and is_vertical(node) and node.dy > height:
             set_piece(&part, 0, height)  # by subtraction, so that whole heights stay whole
             node.dy -= height
             height = 0
         elif node.height == PIECE:
-            by_width = width / node.dx if node.dx > width else 1
+            by_width = 1 if is_within else lesser((width - totals.width) / node.dx, 1)
             fraction = lesser(by_width, height / rise if rise > height else 1)
             set_piece(&part, fraction * node.dx, fraction * node.dy)
             node.dx *= 1 - fraction

@@ -42,6 +42,9 @@ cdef struct Slots:
     int size
     int used       # slots ever handed out
     int free       # the last one given back, or -1; its `owners` names the next
+    # The memory behind the pool's views. It grows in place, where a copy would double the peak.
+    void* content
+    int* owners
 
 
 @cython.final

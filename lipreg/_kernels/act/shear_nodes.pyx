@@ -1,23 +1,9 @@
 """Storage for the ACT's shear nodes."""
 
 cimport cython
+from cpython.mem cimport PyMem_RawFree
 
-from ..core.workspace cimport count_work
-
-import numpy as np
-
-cdef object NODE = np.dtype(
-    [
-        ("dx", "f8"),
-        ("dy", "f8"),
-        ("shear", "f8"),
-        ("chord_area", "f8"),
-        ("index", "i4"),
-        ("height", "i2"),
-        ("count", "i2"),
-    ]
-)
-cdef object PIECES = np.dtype([("dx", "f8"), ("dy", "f8")])
+from ..core.workspace cimport count_work, resized
 
 
 cdef inline Py_ssize_t expected_size(ShearPool pool) noexcept nogil:
@@ -35,15 +21,10 @@ cdef Py_ssize_t next_size(ShearPool pool, Py_ssize_t used) except -1:
     return size
 
 
-cdef enlarged(old, Py_ssize_t size, dtype):
-    """`old` is the array behind a view that is about to be replaced, or None."""
-    if old is not None and size < 2 * len(old):
-        old.resize(size, refcheck=False)  # in place, where a copy would double the peak
-        return old
-    array = np.empty(size, dtype)
-    if old is not None:
-        array.view(np.uint8)[:old.nbytes] = old.view(np.uint8)
-    return array
+cdef void free_slots(Slots* slots) noexcept nogil:
+    PyMem_RawFree(slots.content)
+    PyMem_RawFree(slots.owners)
+    slots[0] = Slots(0, 0, -1, NULL, NULL)
 
 
 @cython.final
@@ -51,7 +32,11 @@ cdef class ShearPool:
     def __cinit__(self, Workspace space not None, Py_ssize_t expected):
         self.space = space
         self.expected = expected
-        self.inner = self.blocks = Slots(0, 0, -1)
+        self.inner = self.blocks = Slots(0, 0, -1, NULL, NULL)
+
+    def __dealloc__(self):
+        free_slots(&self.inner)
+        free_slots(&self.blocks)
 
     cdef void clear(self) noexcept nogil:
         """Forget every node, and keep the memory."""
@@ -61,10 +46,8 @@ cdef class ShearPool:
     cdef int shrink(self) except -1 nogil:
         """Forget every node, and let the memory go, unless it is little."""
         if self.blocks.size > 1024:
-            self.inner = self.blocks = Slots(0, 0, -1)
-            with gil:
-                self.children, self.inner_owners = None, None
-                self.pieces, self.block_owners = None, None
+            free_slots(&self.inner)
+            free_slots(&self.blocks)
         self.clear()
         return 0
 
@@ -73,21 +56,27 @@ cdef class ShearPool:
         return max(self.inner.used, self.blocks.used) > 2 * expected_size(self)
 
     cdef int grow_inner(self) except -1 nogil:
-        cdef Py_ssize_t size, used = self.inner.used
+        cdef Slots* slots = &self.inner
+        cdef Py_ssize_t size
         with gil:
-            size = next_size(self, used)
-            self.children = enlarged(self.children.base if used else None, 2 * size, NODE)
-            self.inner_owners = enlarged(self.inner_owners.base if used else None, size, np.intc)
-        self.inner.size = size
+            size = next_size(self, slots.used)
+            slots.content = resized(slots.content, 2 * size * sizeof(ShearNode))
+            self.children = <ShearNode[:2 * size]><ShearNode*>slots.content
+            slots.owners = <int*>resized(slots.owners, size * sizeof(int))
+            self.inner_owners = <int[:size]>slots.owners
+        slots.size = size
         return 0
 
     cdef int grow_blocks(self) except -1 nogil:
-        cdef Py_ssize_t size, used = self.blocks.used
+        cdef Slots* slots = &self.blocks
+        cdef Py_ssize_t size
         with gil:
-            size = next_size(self, used)
-            self.pieces = enlarged(self.pieces.base if used else None, BLOCK * size, PIECES)
-            self.block_owners = enlarged(self.block_owners.base if used else None, size, np.intc)
-        self.blocks.size = size
+            size = next_size(self, slots.used)
+            slots.content = resized(slots.content, BLOCK * size * sizeof(Piece))
+            self.pieces = <Piece[:BLOCK * size]><Piece*>slots.content
+            slots.owners = <int*>resized(slots.owners, size * sizeof(int))
+            self.block_owners = <int[:size]>slots.owners
+        slots.size = size
         return 0
 
     cdef int pack(self, const Piece* first, int step, int count, ShearNode* out) except -1 nogil:

@@ -12,7 +12,7 @@
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, fabs
 
-from .loss cimport Loss
+from .loss cimport Loss, is_squared
 from .scalars cimport clamp, greater, lesser
 
 cdef enum:
@@ -48,9 +48,12 @@ cdef struct Problem:
     bint gaps        # some weights are 0
     const int* up    # parent(v) - v, or NULL on a path
     const int* size
-    # Set by `scale`:
+    # Set by `survey`:
     Interval hull    # of the data, and of the value bounds that can bite
+    Interval weights  # the least and the greatest that are positive
     double forced    # the longest step that an edge must take
+    # Set by `scale`:
+    double offset    # that was subtracted from the values, whose rounding they still carry
 
 
 cdef inline double at(Column column, Py_ssize_t index) noexcept nogil:
@@ -96,11 +99,15 @@ cdef inline Interval shifted(Interval values, Interval step) noexcept nogil:
 
 
 cdef inline double least_sum(double value, double step, double slack) noexcept nogil:
-    """value + step, less a little, but no less than `value` if step >= 0."""
+    """value + step, less a little, but no less than `value` if step >= 0.
+
+    A step may be a difference, divided by a length and multiplied by it again. That is three
+    roundings, so it gets twice the slack.
+    """
     cdef double total = value + step
     if step == 0 or total == -INFINITY:
         return total
-    total = lesser(total, DBL_MAX) - slack * greater(fabs(value), fabs(step))
+    total = lesser(total, DBL_MAX) - (slack * fabs(value) + 2 * slack * fabs(step))
     return greater(total, value) if step > 0 else total
 
 
@@ -132,18 +139,27 @@ cdef inline int require_mode(int mode) except -1 nogil:
     return 0
 
 
-cdef inline double extent_of(const Problem* problem, const double* values) noexcept nogil:
-    """The range of the data and a fit. A stray value in a gap does not count."""
-    cdef Interval hull = problem.hull
+cdef inline Interval hull_of(const Problem* problem, const double* values) noexcept nogil:
+    """Of a fit. A stray value in a gap does not count."""
+    cdef Interval hull = Interval(INFINITY, -INFINITY)
     cdef int v
     for v in range(problem.n):
         if not problem.gaps or at(problem.weight, v) > 0:
             hull = Interval(lesser(hull.low, values[v]), greater(hull.high, values[v]))
-    return hull.high - hull.low
+    return hull
+
+
+cdef inline double extent_of(const Problem* problem, const double* values) noexcept nogil:
+    """The range of the data and a fit. Under a robust loss, far data count only for rounding."""
+    cdef Interval fit = problem.hull
+    if problem.forced or not is_squared(&problem.loss):
+        fit = hull_of(problem, values)
+    cdef double extent = greater(fit.high, problem.hull.high) - lesser(fit.low, problem.hull.low)
+    return lesser(extent, 2 * greater(fit.high, -fit.low) + problem.loss.delta + extent / 1024)
 
 
 cdef inline double tolerance_of(double extent) noexcept nogil:
-    """How far a fit may be off, given the range of it and the data. A ninth of the promise."""
+    """How far a fit may be off, given its extent. A ninth of the promise."""
     return 2.0**-33 * extent
 
 

@@ -1,6 +1,6 @@
 # Sides, and arithmetic that compiles to single instructions.
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, frexp
 
 cdef enum:
     LEFT = 0
@@ -22,6 +22,13 @@ cdef inline double greater(double a, double b) noexcept nogil:
 cdef inline double clamp(double value, double low, double high) noexcept nogil:
     """Where low > high, high wins."""
     return lesser(greater(value, low), high)
+
+
+cdef inline int exponent_of(double value) noexcept nogil:
+    """The least e with abs(value) < 2**e, but 0 for 0."""
+    cdef int exponent
+    frexp(value, &exponent)
+    return exponent
 
 
 cdef inline double mix(double a, double b, double share) noexcept nogil:

@@ -7,7 +7,7 @@ from .workspace import Stopped
 
 
 def run_together(tasks: Sequence[Callable[[threading.Event], object]]) -> None:
-    """ShearNode the first task here and each other in a thread, and wait for all.
+    """Run the first task here and each other in a thread, and wait for all.
 
     A task gets an event that tells it to give up. Ctrl-C stops all of them. An error
     stops those after it, so the one that is raised does not depend on timing.

@@ -19,7 +19,7 @@ cdef extern from * nogil:
     void prefetch "lipreg_prefetch" (const void* address)
 
 cdef enum:
-    SCRATCH_SLOTS = 32  # `take` checks
+    SCRATCH_SLOTS = 48  # `take` checks
 
 
 @cython.final
@@ -43,6 +43,10 @@ cdef class Workspace:
     cdef int allocate(self, size_t size) except -1
     cdef int release(self) except -1 nogil
     cdef int poll(self) except -1 nogil
+
+
+# As `realloc`, for memory that grows. Give it back with PyMem_RawFree.
+cdef void* resized(void* memory, size_t size) except NULL nogil
 
 
 cdef inline double* take_doubles(Workspace space, size_t count) except NULL nogil:

@@ -3,9 +3,24 @@
 cimport cython
 from cpython.bytearray cimport PyByteArray_AsString, PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.mem cimport PyMem_RawRealloc
 from libc.time cimport CLOCKS_PER_SEC, clock
 
 import numpy as np
+
+cdef extern from * nogil:
+    """
+    #if defined(__linux__)
+    #include <sys/mman.h>
+    #endif
+    static void lipreg_ask_for_huge_pages(void *memory, size_t size) {
+    #if defined(MADV_HUGEPAGE)
+        size_t before = (uintptr_t)memory % 4096;
+        madvise((char *)memory - before, before + size, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    void ask_for_huge_pages "lipreg_ask_for_huge_pages" (void* memory, size_t size)
 
 cdef long long POLL_VISITS = 1 << 16
 cdef size_t SMALL = 1 << 16  # bytes for which NumPy's overhead would show in a short call
@@ -13,6 +28,16 @@ cdef size_t SMALL = 1 << 16  # bytes for which NumPy's overhead would show in a 
 
 class Stopped(Exception):
     """Another thread of the same call has failed or was interrupted."""
+
+
+cdef void* resized(void* memory, size_t size) except NULL nogil:
+    memory = PyMem_RawRealloc(memory, size)
+    if memory == NULL:
+        with gil:
+            raise MemoryError(f"unable to allocate {size:,} bytes for the solver's messages")
+    if size >= 1 << 22:  # as NumPy does
+        ask_for_huge_pages(memory, size)
+    return memory
 
 
 @cython.final

@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..core.loss cimport force_of, is_squared
 from ..core.problem cimport (
+    NO_MODE,
     Interval,
     at,
     bounds_at,
@@ -205,4 +206,4 @@ cdef int fit_by_heaps(Workspace space, const Problem* problem, double* values) e
     if not finished:
         return False
     back_substitute(problem, values)
-    return is_optimal(space, problem, values)
+    return is_optimal(space, problem, NO_MODE, values)

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, fabs
 
 from ..core.problem cimport (
+    NO_MODE,
     Interval,
     at,
     bounds_at,
@@ -174,4 +175,4 @@ cdef int fit_by_stacks(Workspace space, const Problem* problem, double* values) 
     if not finished:
         return False
     back_substitute(problem, values)
-    return is_optimal(space, problem, values)
+    return is_optimal(space, problem, NO_MODE, values)

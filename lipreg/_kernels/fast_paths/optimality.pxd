@@ -25,10 +25,19 @@ cdef struct Force:
     double moved  # the most that step bounds were moved on any way up to here
 
 
-# `values` must keep the step bounds, as any that come from back-substitution do.
-cdef int is_optimal(Workspace space, const Problem* problem, const double* values) except -1 nogil
+# `values` must keep the step bounds, as any that come from back-substitution do. Only a path may
+# have a `mode`.
+cdef int is_optimal(
+    Workspace space, const Problem* problem, int mode, const double* values
+) except -1 nogil
 
-# The same, given the tolerance. It leaves by vertex the force that the edges below can bear.
+# For a fit that nothing could replace: raise RuntimeError unless it passes. That must spare every
+# right fit. So the tolerance is doubled, and any step within rounding of a bound is at it for free.
+cdef int require_optimal(
+    Workspace space, const Problem* problem, int mode, double* values
+) except -1 nogil
+
+# The test itself. It leaves by vertex the force that the edges below can bear.
 cdef bint forces_balance(
     const Problem* problem, const double* values, double tolerance, Force* below
 ) noexcept nogil

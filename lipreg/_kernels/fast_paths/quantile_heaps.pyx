@@ -4,6 +4,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 
 from ..core.problem cimport (
+    NO_MODE,
     at,
     bounds_at,
     everything,
@@ -231,4 +232,4 @@ cdef int fit_quantile(Workspace space, const Problem* problem, double* values) e
     cdef double* high = take_doubles(space, problem.n)
     cdef bint finished = find_midpoint(space, &pool, problem, values, high)
     space.taken -= 2
-    return finished and is_optimal(space, problem, values)
+    return finished and is_optimal(space, problem, NO_MODE, values)

@@ -13,6 +13,7 @@ from ..path.unimodal_path cimport search_path
 from ..tree.isotonic_tree cimport fit_tree
 from .heaps cimport fit_by_heaps
 from .huber_stacks cimport fit_by_stacks
+from .optimality cimport require_optimal
 from .path_pruning cimport search_path_pruned
 from .pooling cimport fit_by_pooling, pooling_sign
 from .quantile_heaps cimport fit_quantile
@@ -70,11 +71,13 @@ cdef class PathSolver(Solver):
         if not is_squared(&problem.loss):
             return fit_as_tree(self.space, self.forward.pool, problem, mode, values)
         if fast_paths & WINDOW:
-            return fit_path_on_windows(
+            fit_path_on_windows(
                 <WindowScan>self.forward, <WindowScan>self.backward, problem, mode, self.threaded,
                 values,
             )
-        return fit_path(self.forward, self.backward, problem, mode, self.threaded, values)
+        else:
+            fit_path(self.forward, self.backward, problem, mode, self.threaded, values)
+        return require_optimal(self.space, problem, mode, values)
 
     cdef int search(
         self, const Problem* problem, const char* feasible, int mode, double* values,
@@ -103,7 +106,7 @@ cdef class PathSolver(Solver):
     cdef int find_best(self, Search* search, double* values) except -1 nogil:
         cdef const Problem* problem = search.problem
         cdef double* profile = search.profile
-        cdef int best, fast_paths = self.space.fast_paths
+        cdef int best = NO_MODE, fast_paths = self.space.fast_paths
         cdef int sign = pooling_sign(problem) if fast_paths & POOLING and profile == NULL else 0
         if sign:
             return fit_by_pooling(self.space, problem, sign, True, values)
@@ -111,14 +114,18 @@ cdef class PathSolver(Solver):
         if fast_paths & SHORT and problem.n <= SHORT_PATH:
             self.forward.space.taken = 0
             best = search_short_path(self.forward.pool, problem, search.feasible, values, profile)
-            if best != NO_MODE:
-                return best
-            self.space.fallbacks += 1
-        if fast_paths & PRUNING and profile == NULL:
-            return search_path_pruned(
+            self.space.fallbacks += best == NO_MODE
+        if best == NO_MODE and fast_paths & PRUNING and profile == NULL:
+            best = search_path_pruned(
                 self.space, self.forward, self.backward, search, self.threaded, values
             )
-        return search_path(self.space, self.forward, self.backward, search, self.threaded, values)
+        elif best == NO_MODE:
+            best = search_path(
+                self.space, self.forward, self.backward, search, self.threaded, values
+            )
+        if is_squared(&problem.loss):  # or else it is fitted again
+            require_optimal(self.space, problem, best, values)
+        return best
 
     cdef void collect_counts(self) noexcept nogil:
         if self.forward is None:
@@ -183,19 +190,19 @@ cdef int fit_directed(
 ) except -1 nogil:
     cdef bint done, quantile = is_quantile(&problem.loss)
     cdef bint on_stacks = problem.up == NULL and not quantile
-    if not space.fast_paths & (STACKS if on_stacks else HEAPS):
-        return fit_tree(pool, problem, values)
-    if quantile:
-        done = fit_quantile(space, problem, values)
-    elif on_stacks:
-        done = fit_by_stacks(space, problem, values)
-    else:
-        done = fit_by_heaps(space, problem, values)
-    if not done:
+    if space.fast_paths & (STACKS if on_stacks else HEAPS):
+        if quantile:
+            done = fit_quantile(space, problem, values)
+        elif on_stacks:
+            done = fit_by_stacks(space, problem, values)
+        else:
+            done = fit_by_heaps(space, problem, values)
+        if done:
+            return 0
         space.fallbacks += 1
         space.release()
-        fit_tree(pool, problem, values)
-    return 0
+    fit_tree(pool, problem, values)
+    return require_optimal(space, problem, NO_MODE, values)
 
 
 cdef double likely_horizon(const Problem* problem, const double* values) noexcept nogil:

@@ -1,5 +1,5 @@
-# The flags of `Workspace.fast_paths`. Users get all but FORCED. Tests choose, to compare each
-# fast path with the paper's algorithm.
+# The flags of `Workspace.fast_paths`. Users get USUAL. Tests choose, to compare each fast path with
+# the paper's algorithm.
 
 cdef enum FastPath:
     POOLING = 1
@@ -10,4 +10,8 @@ cdef enum FastPath:
     PRUNING = 32
     SHORT = 64
     STACKS = 128
-    FORCED = 256    # use the others also where they cannot pay, and let them risk more
+    COARSE = 256
+    SUMMIT = 512
+    USUAL = 1023
+    FORCED = 1024   # use the others also where they cannot pay, and let them risk more
+    FAULTY = 2048   # spoil each fit before `require_optimal` sees it

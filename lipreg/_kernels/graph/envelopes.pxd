@@ -13,19 +13,20 @@ cdef enum:
 
 
 cdef struct Cycle:
-    int length  # 0 if there is none
+    int length     # 0 if there is none
     int vertices[SHOWN]
+    double excess  # by which its steps miss
 
 
-# If so, the reason is `cycle`, or else `clash`.
+# If so, the reason is `cycle`, or else `clash`. The rest is for constraints that have passed this.
 cdef int is_infeasible(
     Workspace space, const Network* network, Cycle* cycle, Clash* clash
 ) except -1 nogil
 
 # Take the rounding errors out of a fit, and return how far that moves it. If that is beyond
-# `limit`, or there is a cycle, the values stay as they are.
+# `limit`, the values stay as they are.
 cdef double enforce_on_graph(
-    Workspace space, const Network* network, double limit, double* values, Cycle* cycle
+    Workspace space, const Network* network, double limit, double* values
 ) except -1 nogil
 
 # Move any values into the constraints: into the room that the value bounds leave each vertex, and

@@ -50,16 +50,13 @@ cdef void note_cycle(const Label* label, int last, int length, Cycle* cycle) noe
         last = label[last].parent
 
 
-cdef int push_out(
-    Workspace space, const Network* network, int sign, const double* stop, double* values,
-    Label* label, Cycle* cycle,
+cdef int relax(
+    Workspace space, const Network* network, int sign, const double* stop, double spare,
+    double* values, Label* label, Cycle* cycle,
 ) except -1 nogil:
-    """Raise the values to their envelope, or with a sign of -1 lower them, but not past `stop`.
-
-    Return False if there is a cycle.
-    """
+    """One attempt at `push_out`, in which steps may miss by `spare`. False if there is a cycle."""
     cdef int v, index, head, n = network.problem.n, first = 0, last = n - 1
-    cdef double needed
+    cdef double least, needed
     cdef Interval step
     for v in range(n):
         label[v] = Label(NONE, 0, NONE, NONE, min(v + 1, last))
@@ -73,12 +70,15 @@ cdef int push_out(
         for index in range(network.first[v], network.first[v + 1]):
             head = network.arcs[index].head
             step = step_along(&network.problem, network.arcs[index].code)
-            needed = least_sum(sign * values[v], step.low if sign > 0 else -step.high, DBL_EPSILON)
+            least = step.low if sign > 0 else -step.high
+            least = greater(least - spare, 0) if least >= 0 else least - spare
+            needed = least_sum(sign * values[v], least, DBL_EPSILON)
             if stop != NULL:
                 needed = lesser(needed, sign * stop[head])
             if needed > sign * values[head]:
                 if label[head].depth != NONE and detach(label, head, v):
                     note_cycle(label, v, label[v].depth - label[head].depth + 1, cycle)
+                    cycle.excess = needed - sign * values[head]
                     return False
                 values[head] = sign * needed
             elif label[head].depth != NONE or label[head].parent != v:
@@ -93,6 +93,22 @@ cdef int push_out(
     return True
 
 
+cdef int push_out(
+    Workspace space, const Network* network, int sign, const double* stop, double* values,
+    Label* label,
+) except -1 nogil:
+    """Raise the values to their envelope, or with a sign of -1 lower them, but not past `stop`.
+
+    The cycles have been found to be met. One that misses now does so by rounding, which depends
+    on the values, and that is shared among the steps.
+    """
+    cdef Cycle cycle
+    cdef double spare = 0
+    while not relax(space, network, sign, stop, spare, values, label, &cycle):
+        spare = greater(1.5 * spare + cycle.excess / cycle.length, 5e-324)
+    return 0
+
+
 cdef bint has_forced_step(const Problem* problem) noexcept nogil:
     cdef int edge
     for edge in range(problem.edges if problem.least.stride or problem.most.stride else 1):
@@ -102,12 +118,12 @@ cdef bint has_forced_step(const Problem* problem) noexcept nogil:
 
 
 cdef int raise_floors(
-    Workspace space, const Network* network, double* floors, Label* label, Cycle* cycle
+    Workspace space, const Network* network, double* floors, Label* label
 ) except -1 nogil:
     cdef int v
     for v in range(network.problem.n):
         floors[v] = at(network.problem.floor, v)
-    return push_out(space, network, 1, NULL, floors, label, cycle)
+    return push_out(space, network, 1, NULL, floors, label)
 
 
 cdef int is_infeasible(
@@ -130,12 +146,11 @@ cdef int is_infeasible(
     if forced:
         for v in range(n):
             values[v] = 0
-        if not push_out(space, network, 1, NULL, values, label, cycle):
+        if not relax(space, network, 1, NULL, 0, values, label, cycle):
             return True
     if not problem.bounded:
         return False
-    if not raise_floors(space, network, values, label, cycle):
-        return True
+    raise_floors(space, network, values, label)
     for v in range(n):
         if values[v] > at(problem.ceiling, v):
             source = v
@@ -170,9 +185,8 @@ cdef int keeps_constraints(
 
 
 cdef double enforce_on_graph(
-    Workspace space, const Network* network, double limit, double* values, Cycle* cycle
+    Workspace space, const Network* network, double limit, double* values
 ) except -1 nogil:
-    cycle.length = 0
     if keeps_constraints(space, network, values):
         return 0
     cdef const Problem* problem = &network.problem
@@ -184,16 +198,13 @@ cdef double enforce_on_graph(
     space.taken -= 2
     for v in range(n):
         mended[v] = greater(values[v], at(problem.floor, v))
-    if not push_out(space, network, 1, NULL, mended, label, cycle):
-        return 0
+    push_out(space, network, 1, NULL, mended, label)
     if problem.ceiling.stride or problem.ceiling.data[0] < INFINITY:
         # Lowering stops at the floors' envelope, which was found to lie below the ceilings.
-        if not raise_floors(space, network, floors, label, cycle):
-            return 0
+        raise_floors(space, network, floors, label)
         for v in range(n):
             mended[v] = lesser(greater(mended[v], floors[v]), at(problem.ceiling, v))
-        if not push_out(space, network, -1, floors, mended, label, cycle):
-            return 0
+        push_out(space, network, -1, floors, mended, label)
     for v in range(n):
         moved = greater(moved, fabs(mended[v] - values[v]))
     if moved <= limit:
@@ -208,28 +219,26 @@ cdef int clamp_on_graph(Workspace space, const Network* network, double* values)
     cdef Label* label = <Label*>space.take(n * sizeof(Label))
     cdef double* low = take_doubles(space, 2 * <size_t>n)
     cdef double* high = low + n
-    cdef Cycle cycle  # one that rounding hid from `is_infeasible` is found when a fit is enforced
     space.taken -= 2
-    raise_floors(space, network, low, label, &cycle)
+    raise_floors(space, network, low, label)
     for v in range(n):
         high[v] = at(network.problem.ceiling, v)
-    push_out(space, network, -1, NULL, high, label, &cycle)
+    push_out(space, network, -1, NULL, high, label)
     for v in range(n):
         if low[v] > high[v]:
             low[v] = high[v] = 0.5 * (low[v] + high[v])
         low[v] = high[v] = clamp(values[v], low[v], high[v])
-    push_out(space, network, -1, NULL, low, label, &cycle)
-    push_out(space, network, 1, NULL, high, label, &cycle)
+    push_out(space, network, -1, NULL, low, label)
+    push_out(space, network, 1, NULL, high, label)
     for v in range(n):
         values[v] = 0.5 * (low[v] + high[v])
     return 0
 
 
 cdef int lift_ceilings(Workspace space, Network* network, double* room) except -1 nogil:
-    cdef Cycle cycle
     cdef int v
     cdef Label* label = <Label*>space.take(network.problem.n * sizeof(Label))
-    raise_floors(space, network, room, label, &cycle)
+    raise_floors(space, network, room, label)
     space.taken -= 1
     for v in range(network.problem.n):
         room[v] = greater(room[v], at(network.problem.ceiling, v))

@@ -12,12 +12,8 @@
 # times, so the rounds end in floating point too: with the optimum, or with an error.
 
 from ..act.shear_nodes cimport ShearPool
-from .envelopes cimport Cycle
 from .network cimport Network
 
 
-# All weights must be positive, and the constraints feasible up to rounding. It returns False if it
-# finds a cycle that misses by more than that after all.
-cdef int fit_graph(
-    ShearPool pool, const Network* network, double* values, Cycle* cycle
-) except -1 nogil
+# All weights must be positive, and the constraints feasible up to rounding.
+cdef int fit_graph(ShearPool pool, const Network* network, double* values) except -1 nogil

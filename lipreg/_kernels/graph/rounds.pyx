@@ -152,20 +152,17 @@ cdef int run_rounds(ShearPool pool, Rounds* rounds) except -1 nogil:
     return True
 
 
-cdef int fit_graph(
-    ShearPool pool, const Network* network, double* values, Cycle* cycle
-) except -1 nogil:
+cdef int fit_graph(ShearPool pool, const Network* network, double* values) except -1 nogil:
     cdef Rounds rounds
     cdef int _, taken = pool.space.taken
-    cdef double limit, moved
+    cdef double limit
     start_rounds(pool.space, network, values, &rounds)
     for _ in range(RETRIES):
         if run_rounds(pool, &rounds):
             limit = 4 * tolerance_of(extent_of(&network.problem, values))
-            moved = enforce_on_graph(pool.space, network, limit, values, cycle)
-            if cycle.length or moved <= limit:
+            if enforce_on_graph(pool.space, network, limit, values) <= limit:
                 pool.space.taken = taken
-                return cycle.length == 0
+                return 0
         else:
             rounds.precision = lesser(4 * rounds.precision, 2.0**-34)
         pool.space.fallbacks += 1

@@ -1,10 +1,11 @@
 """Saved versions of messages."""
 
 cimport cython
-from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
+from cpython.mem cimport PyMem_RawFree
 
 from ..act.shear_chain cimport Half, copy_half
 from ..act.shear_nodes cimport PIECE
+from ..core.workspace cimport resized
 
 
 cdef void* with_room(
@@ -12,10 +13,7 @@ cdef void* with_room(
 ) except NULL nogil:
     if needed > room[0]:
         needed += needed // 4 + 16
-        items = PyMem_RawRealloc(items, needed * size)
-        if items == NULL:
-            with gil:
-                raise MemoryError("out of memory for the sweep's saved messages")
+        items = resized(items, needed * size)
         room[0] = needed
     return items
 

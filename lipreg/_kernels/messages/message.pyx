@@ -23,6 +23,7 @@ from .descent cimport joint_minimum
 
 cdef double RELATIVE_ERROR = 2.0**-49  # relative error of a distance that a descent finds
 cdef double SUM_ERROR = 2.0**-44       # relative error of a height, summed over a few hundred nodes
+cdef double LEAST_ERROR = 2.0**-260    # more than the widths that vertical pieces get
 
 
 cdef void start_message(Message* message, double zero, double horizon) noexcept nogil:
@@ -78,8 +79,7 @@ cdef int walk(ShearPool pool, Operand* operand, double width, double height) exc
         totals = &operand.totals[k]
         before = totals.height
         advance(
-            pool, &operand.message.chain[k], operand.side,
-            width - totals.width, height - operand.height, 0, totals,
+            pool, &operand.message.chain[k], operand.side, width, height - operand.height, 0, totals
         )
         operand.height += totals.height - before
     return 0
@@ -112,7 +112,8 @@ cdef int align_anchors(ShearPool pool, Message* message, Message* other) except 
     cdef Operand operand[2]
     cdef double width[2]
     cdef Minimum minimum = joint_minimum(pool, message, pool, other, &width[0])
-    cdef double gap = fabs(other.minimum.zero - message.minimum.zero), error = RELATIVE_ERROR * gap
+    cdef double gap = fabs(other.minimum.zero - message.minimum.zero)
+    cdef double error = RELATIVE_ERROR * gap + LEAST_ERROR
     cdef int side = other.minimum.zero > message.minimum.zero
     width[1] = gap - width[0]
     start_walk(pool, &operand[0], message, side, width[0] - error)
@@ -128,7 +129,7 @@ cdef int align_anchors(ShearPool pool, Message* message, Message* other) except 
         if before == lower.height and higher.height - before < SUM_ERROR * before:
             break  # rather than cross a flat piece for the sake of a rounding error
         if not width[k] + error < end:
-            if is_below(lower, higher):
+            if is_below(lower, higher) and end == lower.room:
                 # A value bound bites, and a vertical piece makes up the difference. Both anchors
                 # go exactly to the bound, because this can happen at every vertex, and errors
                 # that always have one sign would add up.
@@ -137,7 +138,7 @@ cdef int align_anchors(ShearPool pool, Message* message, Message* other) except 
                     pool, lower.message.chain, 1 - lower.side, 0, higher.height - lower.height
                 )
             break
-        error = greater(4 * error, 5e-324)
+        error *= 4
     message.minimum = minimum
     return 0
 
