@@ -241,6 +241,22 @@ def draw_loss(dice, scale):
     )
 
 
+def draw_fill_values(dice, n, scale):
+    """Return where they are, and their value."""
+    rng = dice.rng
+    filled = dice.pick(
+        "fill values",
+        {
+            "none": lambda: np.zeros(n, bool),
+            "one": lambda: np.arange(n) == rng.integers(n),
+            "scattered": lambda: rng.random(n) < rng.choice([0.01, 0.3]),
+            "run": lambda: abs(np.arange(n) / n - rng.random()) < 0.05,
+        },
+        usual=0.7,
+    )
+    return filled, rng.choice([-1, 1]) * min(scale * float(rng.choice([1e11, 1e20, 3.4e38])), 1e300)
+
+
 def draw_forest(dice, parent, lengths):
     ids = 7 * dice.rng.permutation(len(parent)) + 1
     forms = {
@@ -309,6 +325,10 @@ def draw(seed, largest=LARGEST):
 
     function = ("" if on_path else "tree_") + ("unimodal" if unimodal else "isotonic")
     fast_paths = dice.pick("fast paths", {k: lambda v=v: v for k, v in CHOICES.items()})
+    filled, fill = draw_fill_values(dice, n, float(scale))
+    y = np.where(filled[shuffle] & ~np.isnan(y), fill, y)
+    robust = problem.loss != Loss()
+    problem = replace(problem, y=np.where(filled, fill, problem.y), outlier=filled & robust)
     story = " ".join([f"seed {seed}: {function}", *dice.story])
     return Mixture(function, (y, *arguments), options, problem, fast_paths, story, lengths, shuffle)
 
@@ -392,7 +412,7 @@ def judge_values(mixture):
     usual, other = (attempt(mixture, problem, choice) for choice in (ALL, mixture.fast_paths))
     assert (usual is None) == (other is None)
     if usual is not None and not may_tie_by_rounding(problem):
-        extent, size = spread(problem, usual.values)
+        extent, size = spread(problem.clipped(usual.values), usual.values)
         difference = np.abs(usual.values - other.values)[problem.weights > 0].max()
         assert difference <= 1e-9 * extent + 16 * EPS * size, "the fast paths disagree"
 
@@ -405,7 +425,6 @@ def judge_modes(mixture, rng):
     profile, found = (np.full(n, np.inf), []) if full is None else (full.profile, [full, *searches])
     for fit in found:
         assert_loss(problem, fit.values, profile.min(), "the profile has a better mode")
-    best = max((loss_interval(problem, fit.values)[0] for fit in found), default=np.inf)
 
     for mode in [*rng.integers(n, size=3), rng.choice(np.argsort(profile)[:9])]:
         fit = attempt(mixture, problem.with_mode(mode), mixture.fast_paths, mode=mode)
@@ -413,7 +432,11 @@ def judge_modes(mixture, rng):
             assert profile[mode] == np.inf, f"the profile has a loss for the infeasible {mode}"
         else:
             assert_loss(problem, fit.values, profile[mode], f"the profile is wrong at {mode}")
-            assert best <= loss_interval(problem, fit.values)[1], f"{mode} is a better mode"
+            assert found, f"no mode was found, but {mode} is feasible"
+            for best in found:
+                clipped = problem.clipped([best.values, fit.values])
+                least, rival = (loss_interval(clipped, each.values) for each in (best, fit))
+                assert least[0] <= rival[1], f"{mode} is a better mode"
 
 
 def judge_estimator(mixture):

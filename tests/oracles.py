@@ -62,12 +62,24 @@ class Problem:
     floor: np.ndarray = -math.inf
     ceiling: np.ndarray = math.inf
     loss: Loss = Loss()
+    outlier: np.ndarray = False  # data that must not cost the fit any digits
 
     def __post_init__(self):
         self.parent = np.asarray(self.parent)
         for name in "y", "least", "most", "weights", "floor", "ceiling":
             values = np.broadcast_to(np.asarray(getattr(self, name), float), self.parent.shape)
             setattr(self, name, values.copy())
+        self.outlier = np.broadcast_to(self.outlier, self.parent.shape)
+
+    def clipped(self, values):
+        """With the outliers moved up to the other data and these values, which keeps the forces."""
+        if not self.outlier.any():
+            return self
+        bulk = self.y[(self.weights > 0) & ~self.outlier]
+        both = np.append(bulk, values)
+        margin = np.ptp(both) + (self.loss.delta or 0)
+        margin += np.abs(both).max() * (1e-6 if len(set(bulk.tolist())) > 1 else 1) or 1e-280
+        return replace(self, y=np.clip(self.y, both.min() - margin, both.max() + margin))
 
     def with_mode(self, mode):
         """Turn the edges between the root and the mode round."""
@@ -204,7 +216,7 @@ def assert_optimal(problem, s, tolerance=1e-9):
     than the data do, so `s` is as near to the optimum. A robust loss may leave a tie to rounding.
     """
     assert_feasible(problem, s)
-    observed = problem.weights > 0
+    problem, observed = problem.clipped(s), problem.weights > 0
     both = np.append(problem.y[observed], s)
     slack = tolerance * np.ptp(both) + 8 * EPS * np.abs(both).max()
     touch = 1e-3 * slack + 8 * EPS * np.abs(both).max()

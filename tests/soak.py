@@ -15,6 +15,7 @@ import traceback
 import warnings
 from collections import Counter
 
+import corners
 import graph_mixtures
 import mixtures
 
@@ -26,7 +27,7 @@ def work(options):
     warnings.simplefilter("error")
     end = time.monotonic() + 60 * options.minutes
     for seed in itertools.islice(itertools.count(options.first), options.count):
-        kind = graph_mixtures if seed % 3 == 0 else mixtures
+        kind = corners if options.corners else graph_mixtures if seed % 3 == 0 else mixtures
         mixture = kind.draw(seed, options.largest)
         print(mixture.story, flush=True)
         faulthandler.dump_traceback_later(PATIENCE, exit=True)
@@ -47,7 +48,7 @@ def supervise(options):
     while time.monotonic() < end and tally.total() < options.count:
         command = [sys.executable, __file__, str((end - time.monotonic()) / 60), "--child"]
         command += [f"--first={options.first + tally.total()}", f"--largest={options.largest}"]
-        command += [f"--count={options.count - tally.total()}"]
+        command += [f"--count={options.count - tally.total()}"] + ["--corners"] * options.corners
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
             verdict = ""
             for story in child.stdout:
@@ -66,12 +67,13 @@ if __name__ == "__main__":
     parser.add_argument("--first", type=int, default=secrets.randbits(40), help="seed")
     parser.add_argument("--count", type=int, default=sys.maxsize, help="of seeds, at most")
     parser.add_argument("--largest", type=int, default=mixtures.LARGEST, help="vertices")
+    parser.add_argument("--corners", action="store_true", help="those of corners.py instead")
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.child:
         work(given)
     else:
-        print(f"from seed {given.first}, with up to {given.largest} vertices", flush=True)
+        print(f"from seed {given.first}", flush=True)
         passed, failed = supervise(given)
         print(f"{passed} passed, {failed} failed")
         sys.exit(failed > 0 or passed == 0)

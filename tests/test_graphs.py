@@ -307,3 +307,32 @@ def test_progress_is_one_line_on_standard_error(has_tqdm, workers, capsys, monke
     assert "done" in last
     assert ("rounds/s" in last) == has_tqdm
     assert_array_equal(fit.values, quiet.values)
+
+
+def test_a_cycle_that_is_just_met():
+    y = np.array([9.3, 11.4, 29.5, 9.2])
+    graph = lipreg.Graph([(0, 1), (1, 2), (0, 2), (3, 0)], [4, 35, 39, 1])
+    slopes = np.append(np.diff(y[graph.edges[:3]]).ravel() / graph.lengths[:3], 0.1)
+    assert_allclose(lipreg.graph_isotonic(y, graph, min_slope=slopes, max_slope=slopes).values, y)
+
+
+@pytest.mark.parametrize("pinned", [False, True])
+def test_slopes_that_are_read_off_a_fit_allow_it(pinned):
+    rng = np.random.default_rng(0)
+    for _ in range(1000):
+        n = rng.integers(3, 9)
+        y = np.round(rng.uniform(0, 30, n), 1)
+        edges = np.r_[np.c_[0 : n - 1, 1:n], rng.integers(n, size=(rng.integers(4), 2))]
+        lengths = rng.integers(1, 40, len(edges))
+        slopes = np.diff(y[edges]).ravel() / lengths
+        pins = {"y_min": y, "y_max": y} if pinned else {}
+        graph = lipreg.Graph(edges, lengths)
+        fit = lipreg.graph_isotonic(y, graph, min_slope=slopes, max_slope=slopes, **pins)
+        assert_allclose(fit.values, y, rtol=0, atol=1e-11)
+
+
+def test_an_infinite_slope_binds_nothing_without_an_edge():
+    assert_array_equal(lipreg.graph_isotonic([2, 1], [], min_slope=np.inf).values, [2, 1])
+    assert_array_equal(lipreg.tree_isotonic([2, 1], [-1, -1], min_slope=np.inf).values, [2, 1])
+    fit = lipreg.tree_isotonic([2, 1], [1, -1], min_slope=[0, np.inf])
+    assert_array_equal(fit.values, [1.5, 1.5])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import cases
 import numpy as np
 import pytest
+from corners import fit_of
 from fast_paths import ALL, allowing
 from loss_oracles import by_enumeration, huber_program, linear_program, negated
 from numpy.testing import assert_allclose, assert_array_equal
@@ -26,13 +27,6 @@ def route(request):
 
 
 pytestmark = pytest.mark.usefixtures("route")
-
-
-def fit_of(problem, kind="isotonic", **options):
-    if np.array_equal(problem.parent, path(len(problem.y))):
-        return getattr(lipreg, kind)(problem.y, **problem.path_options(), **options)
-    function = getattr(lipreg, f"tree_{kind}")
-    return function(problem.y, problem.parent, **problem.tree_options(), **options)
 
 
 @pytest.mark.parametrize(
@@ -198,6 +192,16 @@ def test_quantile_curves_do_not_cross():
     shares = np.arange(1, 20) / 20
     curves = [lipreg.isotonic(y, max_slope=0.125, loss="quantile", quantile=q) for q in shares]
     assert np.diff(curves, axis=0).min() > -1e-12
+
+
+def test_unimodal_quantile_curves_cross_unless_they_share_a_mode():
+    def band(**options):
+        y, options = [4, 1, 1, 3, 4], options | {"loss": "quantile"}
+        low, high = (lipreg.unimodal(y, quantile=q, **options).values for q in (0.25, 0.75))
+        return high - low
+
+    assert band().min() < 0
+    assert min(band(mode=v).min() for v in range(5)) > -1e-12
 
 
 @pytest.mark.slow
