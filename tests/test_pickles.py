@@ -15,7 +15,8 @@ from lipreg.act import AffineCompositionTree, TreeSet
 from lipreg.estimators import IsotonicRegression, UnimodalRegression
 
 X, Y = [3, 0, 1, 2], [0, 1, 5, 2]
-DAYS, DAY = np.datetime64("2020-01-01") + X, np.timedelta64(1, "D")
+DAY = np.timedelta64(1, "D")
+DAYS = np.datetime64("2020-01-01") + np.multiply(X, DAY)
 
 
 def samples():
@@ -50,7 +51,7 @@ def later_samples():
 
 
 def assert_later_alike(loaded):
-    hours = DAYS.astype("M8[h]") - 6
+    hours = DAYS - np.timedelta64(6, "h")
     for name in "dated fit", "dated model":
         assert_array_equal(loaded[name].predict(hours), later_samples()[name].predict(hours))
     assert_array_equal(loaded["labelled fit"].predict(["a", "b"]), [2, 1])

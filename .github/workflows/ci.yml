@@ -17,6 +17,21 @@ jobs:
         with: {python-version: "3.11"}
       - run: .ci/run
 
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11", "3.12", "3.13", "3.14"]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with: {python-version: "${{ matrix.python }}"}
+      # On Windows, Meson otherwise prefers a MinGW compiler on the path to MSVC.
+      - run: pip install ".[test]" -Csetup-args=--vsenv
+      - run: pytest
+
   compare:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest
