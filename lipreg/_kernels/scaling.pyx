@@ -4,6 +4,20 @@ from libc.float cimport DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, fabs, frexp, ldexp, rint
 
 from .core.loss cimport Loss, is_quantile, is_squared, set_loss
+from .core.pairs cimport (
+    Pair,
+    add,
+    both,
+    load,
+    maximum,
+    minimum,
+    multiply,
+    pair,
+    pair_at,
+    part,
+    subtract,
+    total,
+)
 from .core.problem cimport Column, Interval, at, flattest, parent_of, step_at
 from .core.scalars cimport clamp, exponent_of, greater, lesser
 from .core.workspace cimport take_doubles
@@ -12,7 +26,6 @@ cdef enum:
     TAME = 60           # binary exponents of data that need no scaling
     TAME_WEIGHT = 100
     WIDEST_WEIGHT = 450
-    LANES = 4           # independent running results, to hide their latency
 
 
 cdef inline double times_two_to(double value, int exponent) noexcept nogil:
@@ -20,27 +33,18 @@ cdef inline double times_two_to(double value, int exponent) noexcept nogil:
 
 
 cdef Interval extent(const double* values, Py_ssize_t n, bint* finite) noexcept nogil:
-    cdef double low[LANES]
-    cdef double high[LANES]
-    cdef double poison[LANES]
-    cdef Py_ssize_t k, lane, whole = n - n % LANES
-    for lane in range(LANES):
-        low[lane], high[lane], poison[lane] = INFINITY, -INFINITY, 0
-    for k in range(0, whole, 4):
-        for lane in range(LANES):
-            low[lane] = lesser(low[lane], values[k + lane])
-            high[lane] = greater(high[lane], values[k + lane])
-            poison[lane] += 0 * values[k + lane]
-    cdef Interval hull = Interval(INFINITY, -INFINITY)
-    cdef double total = 0
-    for lane in range(LANES):
-        hull = Interval(lesser(hull.low, low[lane]), greater(hull.high, high[lane]))
-        total += poison[lane]
-    for k in range(whole, n):
-        hull = Interval(lesser(hull.low, values[k]), greater(hull.high, values[k]))
-        total += 0 * values[k]
-    finite[0] = total == 0
-    return hull
+    cdef Pair first, second, low = both(values[0]), high = low, poison = both(0)
+    cdef Py_ssize_t k
+    for k in range(0, n - 3, 4):
+        first, second = load(values + k), load(values + k + 2)
+        low, high = minimum(minimum(first, second), low), maximum(maximum(first, second), high)
+        poison = add(poison, add(subtract(first, first), subtract(second, second)))
+    for k in range(n - n % 4, n):
+        first = both(values[k])
+        low, high = minimum(first, low), maximum(first, high)
+        poison = add(poison, subtract(first, first))
+    finite[0] = total(poison) == 0
+    return Interval(lesser(part(low, 0), part(low, 1)), greater(part(high, 0), part(high, 1)))
 
 
 cdef inline Py_ssize_t length(Column column, int n) noexcept nogil:
@@ -227,31 +231,35 @@ cdef void restore_losses(const Units* units, double* losses, int n) noexcept nog
         losses[v] = times_two_to(losses[v] * units.loss_factor, units.loss_exponent)
 
 
-cdef inline double quick_cost(
-    const Problem* given, Column weight, const double* values, Py_ssize_t v, bint plain
-) noexcept nogil:
-    """`plain` says that the loss is squared, and that there are no gaps."""
-    cdef double residual = values[v] - given.y[v], size = greater(fabs(residual), 0)  # NaN gives 0
+cdef inline Pair costs_of(const Loss* loss, Pair weight, Pair residual, bint plain) noexcept nogil:
+    """`plain` says that the loss is squared, and that there are no gaps. Else NaN costs nothing."""
     if plain:
-        return at(weight, v) * residual * residual
-    cdef double within = lesser(size, given.loss.delta)
-    cdef double height = lesser(given.loss.height[residual > 0], DBL_MAX)
-    return at(weight, v) * within * within + at(weight, v) * (size - within) * height * 2
+        return multiply(multiply(weight, residual), residual)
+    cdef Pair over = maximum(residual, both(0))
+    cdef Pair under = maximum(subtract(both(0), residual), both(0))
+    cdef Pair within = minimum(add(over, under), both(loss.delta))
+    cdef Pair cost = multiply(multiply(weight, within), within)
+    if is_squared(loss):
+        return cost
+    over = multiply(weight, maximum(subtract(over, within), both(0)))
+    under = multiply(weight, maximum(subtract(under, within), both(0)))
+    over, under = multiply(over, both(loss.height[1])), multiply(under, both(loss.height[0]))
+    return add(cost, multiply(both(2), add(over, under)))
 
 
 cdef inline double sum_of_costs(
     const Problem* given, Column weight, const double* values, bint plain
 ) noexcept nogil:
-    cdef double total[LANES]
-    cdef Py_ssize_t v, lane, whole = given.n - given.n % LANES
-    for lane in range(LANES):
-        total[lane] = 0
-    for v in range(0, whole, 4):
-        for lane in range(LANES):
-            total[lane] += quick_cost(given, weight, values, v + lane, plain)
-    for v in range(whole, given.n):
-        total[0] += quick_cost(given, weight, values, v, plain)
-    return (total[0] + total[1]) + (total[2] + total[3])
+    cdef Pair residual, sums = both(0), others = sums
+    cdef Py_ssize_t v
+    for v in range(0, given.n - 1, 2):
+        residual = subtract(load(values + v), load(given.y + v))
+        sums, others = others, add(sums, costs_of(&given.loss, pair_at(weight, v), residual, plain))
+    if given.n % 2:
+        v = given.n - 1
+        residual = pair(values[v] - given.y[v], 0)
+        sums = add(sums, costs_of(&given.loss, both(at(weight, v)), residual, plain))
+    return total(add(sums, others))
 
 
 cdef inline double product(double a, double b, double c) noexcept nogil:
