@@ -10,7 +10,7 @@ from ._fit import Fit
 from ._forest import Forest
 from ._losses import LossName, read_loss
 from ._problem import LAST, NanPolicy, normalise, read_path, read_trees, step_bounds
-from ._solve import solve
+from ._solve import solve, solve_short_series
 from ._times import Duration
 
 
@@ -77,12 +77,18 @@ def isotonic(
     >>> lipreg.isotonic([0, 1, 100, 3, 4], max_slope=1, loss="absolute_error").values
     array([0., 1., 2., 3., 4.])
     """
-    data, topology = read_path(y, axis, x, per)
     falling = not as_flag("increasing", increasing)
+    cost, threads = read_loss(loss, quantile, delta), thread_count(workers)
+    is_plain = x is per is weights is y_min is y_max is None and axis is LAST
+    if is_plain and type(nan_policy) is str and nan_policy == "raise":
+        fit = solve_short_series(y, falling, min_slope, max_slope, cost)
+        if fit is not None:
+            return fit
+    data, topology = read_path(y, axis, x, per)
     steps = step_bounds(topology, min_slope, max_slope)
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
-    batch.loss = read_loss(loss, quantile, delta)
-    return solve(data, topology, batch, thread_count(workers))
+    batch.loss = cost
+    return solve(data, topology, batch, threads)
 
 
 @documented

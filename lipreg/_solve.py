@@ -4,16 +4,19 @@ import functools
 import itertools
 import threading
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
-from ._arguments import Floats, Indices
+from ._arguments import Floats, Indices, is_ready
 from ._arrangement import Adjacency
 from ._explanations import explain
 from ._fit import Fit, new_fit
 from ._kernels.core.threads import run_together
 from ._kernels.driver import Driver, Unsolvable
 from ._kernels.graph_driver import GraphDriver
+from ._losses import Loss
+from ._positions import NUMBERS
 from ._problem import Batch, Data
 from ._progress import Progress
 from ._state import read_only
@@ -69,6 +72,31 @@ def solve(
         topology.order if on_path else None,
         counts,
     )
+
+
+def solve_short_series(
+    y: object, falling: bool, least: object, most: object, loss: Loss
+) -> Fit | None:
+    """Skip the reading of arguments, which is most of a short call, if they are ready as they are.
+
+    Return None for all else, errors included, which the usual way explains.
+    """
+    if not (is_ready(y) and y.ndim == 1 and 0 < len(y) < _THREAD_SHARE and y.flags.c_contiguous):
+        return None
+    if type(most) is int and abs(most) < 2**53:
+        most = float(most)
+    if not (type(least) is float and type(most) is float and -inf < least <= most and least < inf):
+        return None
+    if falling:
+        least, most = -most, -least
+    batch = Batch(y[None], 1.0, least, most, -inf, inf, None, None, None, False, None, loss)
+    values, losses = np.empty((1, len(y))), np.empty((1, 1))
+    try:
+        counts = Driver(batch, Solution(values, losses, None, None)).solve(0, 1)
+    except Unsolvable:
+        return None
+    values.setflags(write=False)
+    return new_fit(values[0], losses.item(), None, None, True, None, NUMBERS, None, counts)
 
 
 def _run(

@@ -107,8 +107,12 @@ class Path:
                 )
             slopes = times_lengths(slopes, lengths_between(self.points, self.per))
         elif self.x is not None:
-            with np.errstate(over="ignore"):
-                lengths = np.diff(self.x)
+            lengths = np.zeros(max(self.n, 1))  # with the spare entry, so that it is never copied
+            with np.errstate(over="ignore", under="ignore"):
+                np.subtract(self.x[1:], self.x[:-1], out=lengths[:-1])
+                if isinstance(slopes, float) and np.isfinite([slopes, lengths.max()]).all():
+                    return np.multiply(lengths, slopes, out=lengths)
+                lengths = lengths[:-1]
                 if lengths.max(initial=0) == np.inf:
                     halves = times_lengths(slopes, np.diff(self.x / 2))
                     slopes = np.where(lengths < np.inf, times_lengths(slopes, lengths), 2 * halves)
