@@ -13,6 +13,8 @@ N = 3000
 NOISE = np.random.default_rng(0).normal(size=N)
 DEEP = cases.tree("deep", N, np.random.default_rng(0))
 COLLAPSE = NOISE + np.arange(N) / 2 - 900 * (np.arange(N) > 2500)
+PEAK = -abs(np.arange(N) - 1000) / 1000
+HILL = 0.3 * np.resize(NOISE, 2 * N) - 0.05 * abs(np.arange(2 * N) - 1000)
 ZIGZAG = np.arange(1000) ** 2 * np.resize([1e-6, -1e-6], 1000)
 MEDIAN, HUBER = {"loss": "absolute_error"}, {"loss": "huber", "delta": 0.5}
 #: Each heavy point takes the zero across all the light ones.
@@ -39,6 +41,13 @@ CALLS = [
     ("heaps", lambda: lipreg.isotonic(**SWINGS, **MEDIAN), True),
     ("stacks", lambda: lipreg.isotonic(NOISE, max_slope=0.01, y_min=0, **HUBER), False),
     ("stacks", lambda: lipreg.isotonic(**SWINGS, **HUBER), True),
+    ("coarse", lambda: lipreg.isotonic(NOISE, max_slope=1e-4), False),
+    ("coarse", lambda: lipreg.unimodal(NOISE + PEAK, max_slope=1e-4), False),
+    ("coarse", lambda: lipreg.unimodal(NOISE, max_slope=0.01), True),
+    ("newton", lambda: lipreg.isotonic(NOISE, max_slope=1e-4, **HUBER), False),
+    ("newton", lambda: lipreg.isotonic(COLLAPSE, max_slope=1, **HUBER), True),
+    ("summit", lambda: lipreg.tree_unimodal(HILL, np.r_[1:6000, -1], max_slope=0.1), False),
+    ("summit", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=0.1), True),
     ("horizon", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=1e-3), False),
     ("horizon", lambda: lipreg.tree_unimodal(COLLAPSE, DEEP, max_slope=100), True),
     ("pruning", lambda: lipreg.unimodal(NOISE, max_slope=0.01), False),

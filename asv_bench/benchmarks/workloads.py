@@ -4,6 +4,7 @@ import os
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 import lipreg
 
@@ -13,18 +14,34 @@ MILLION = 2000 if SMALL else 10**6
 SIZES = [MILLION] if SMALL else [10**4, 10**5, 10**6]
 
 PATHS = ["ramp", "walk", "medium", "sigmoid", "noise", "zigzag"]
+NOISES = ["correlated", "heavy-tailed", "seasonal", "varying"]
 PEAKS = ["bump", "tight_bump", "step"]
 SEASONS = ["seasons 24", "seasons 365"]
 TREES = ["random", "binary", "deep", "star", "caterpillar"]
+SUMMITS = ["summit random", "summit binary", "summit deep"]
 GRIDS = ["clean", "plane", "surface", "tight", "noise"]
 #: The hardest known: the zero swings across the whole message, or leaps about in it.
 HARD_PATHS = ["zigzag", "leaps"]
 HARD_TREES = ["zigzag chain", "zigzag star", "zigzag broom", "zigzag caterpillar", "leaps chain"]
 
 
+def noise(name, n):
+    """Each kind is about as large as the normal one."""
+    rng, i = np.random.default_rng(0), np.arange(n)
+    e = rng.normal(size=n)
+    return {
+        "": lambda: e,
+        "correlated": lambda: np.convolve(e, 0.44 * 0.9 ** np.arange(100))[:n],
+        "heavy-tailed": lambda: e / np.sqrt(rng.chisquare(2, n) / 2),
+        "seasonal": lambda: 0.5 * e + 1.2 * np.sin(2 * np.pi * i / 365),
+        "varying": lambda: e * 10 ** (1.5 * np.sin(7 * i / n) - 1),
+    }[name]()
+
+
 def path(name, n):
-    """Return ``y`` and ``max_slope``."""
-    e = np.random.default_rng(0).normal(size=n)
+    """Return ``y`` and ``max_slope``. A kind of noise may come before the name."""
+    kind, _, name = name.rpartition(" ")
+    e = noise(kind, n)
     i = np.arange(n, dtype=float)
     x = i / n
     return {
@@ -67,6 +84,22 @@ def tree(name, n):
     return y[::-1][np.argsort(label)], parent, max_slope
 
 
+def summit(shape, n):
+    """As `tree`, with data that fall away from one vertex."""
+    e, parent, max_slope = tree(shape, n)
+    child = np.flatnonzero(parent >= 0)
+    edges = csr_array((np.ones(n - 1), (child, parent[child])), shape=(n, n))
+    distance = csgraph.shortest_path(edges, directed=False, indices=n // 2)
+    return 0.3 * e - 0.05 * distance, parent, max_slope
+
+
+def curve(n):
+    """Return sorted, uneven ``x`` in [0, 1], and ``y``."""
+    rng = np.random.default_rng(0)
+    x = np.sort(rng.random(n))
+    return x, 1 / (1 + np.exp(6 - 12 * x)) + 0.3 * rng.normal(size=n)
+
+
 def grid(name, side):
     """Return a square table that should rise along both axes, and ``max_slope``."""
     e = np.random.default_rng(0).normal(size=(side, side))
@@ -104,7 +137,17 @@ def call(case, n):
     function, workload, *variants = case.split("/")
     if function == "Forest":
         return partial(lipreg.Forest, tree(workload, n)[1])
-    if workload == "rows":
+    if workload == "curve":
+        x, y = curve(n)
+        return partial(lipreg.isotonic, y, x=x, max_slope=2)
+    if workload == "100 sigmoids":
+        x = np.arange(n // 100) / (n // 100)
+        y = 1 / (1 + np.exp(6 - 12 * x)) + 0.3 * noise("", n).reshape(100, -1)
+        arguments, max_slope = [y], 2 / len(x)
+    elif workload.startswith("summit"):
+        y, parent, max_slope = summit(workload.split()[1], n)
+        arguments = [y, lipreg.Forest(parent)]
+    elif workload == "rows":
         arguments, max_slope = [np.random.default_rng(0).normal(size=(n // 16, 16))], 0.3
     elif workload.startswith("seasons"):
         y, max_slope = seasons(n, int(workload.split()[1]), 0.2 * ("missing" in variants))
@@ -124,6 +167,8 @@ def call(case, n):
         arguments = [y]
     if "one NaN" in variants:
         y[1] = np.nan
+    if "tenth NaN" in variants:
+        y[np.random.default_rng(1).random(n) < 0.1] = np.nan
     if "outliers" in variants:
         y[np.random.default_rng(1).random(n) < 0.01] = -9999
     options = {"max_slope": max_slope}
@@ -137,7 +182,11 @@ def call(case, n):
             "y_min": lambda: {"y_min": 0},
             "missing": lambda: {"nan_policy": "omit"},
             "one NaN": lambda: {"nan_policy": "omit"},
+            "tenth NaN": lambda: {"nan_policy": "omit"},
             "outliers": dict,
+            "slope x5": lambda: {"max_slope": 5 * max_slope},
+            "slope x50": lambda: {"max_slope": 50 * max_slope},
+            "mode": lambda: {"mode": 2 * n // 5},
             "median": lambda: {"loss": "absolute_error"},
             "quantile": lambda: {"loss": "quantile", "quantile": 0.25},
             "huber": lambda: {"loss": "huber", "delta": 0.5},
@@ -151,6 +200,12 @@ def cases(function, workloads, variant=None):
     return ["/".join(filter(None, [function, name, variant])) for name in workloads]
 
 
+TIGHT = [
+    *(f"isotonic/sigmoid/{variant}" for variant in ("slope x5", "slope x50", "tenth NaN")),
+    *(f"isotonic/{kind} sigmoid" for kind in NOISES),
+    *cases("isotonic", ["curve", "100 sigmoids"]),
+    "unimodal/tight_bump/mode",
+]
 SQUARED = [
     "isotonic/ramp/free",
     *cases("isotonic", PATHS),
@@ -158,6 +213,7 @@ SQUARED = [
     "isotonic/rows",
     *cases("isotonic", ["medium", "sigmoid"], "weighted"),
     "isotonic/sigmoid/bounded",
+    *TIGHT,
     "unimodal/bump/free",
     *cases("unimodal", PEAKS),
     "unimodal/bump/profile",
@@ -170,6 +226,7 @@ SQUARED = [
     *(f"tree_isotonic/random/{variant}" for variant in ("bounded", "weighted", "loose")),
     "tree_isotonic/binary/one NaN/y_min",
     *cases("tree_unimodal", ["random", "deep"]),
+    *cases("tree_unimodal", SUMMITS),
     "tree_unimodal/random/profile",
 ]
 ROBUST = [

@@ -5,23 +5,27 @@ scaled, checked, solved and restored in turn, on one thread's reused memory.
 """
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN
 
 from .core.loss cimport Loss, is_squared, set_loss
-from .core.problem cimport NO_MODE, Clash, Interval, Problem, bounds_at, reroot
-from .core.scalars cimport clamp
+from .core.problem cimport NO_MODE, Clash, Interval, Problem, bounds_at, hull_of, reroot
+from .core.scalars cimport clamp, greater
 from .core.workspace cimport Workspace, count_work, take_doubles
 from .fast_paths.solvers cimport PathSolver, Solver, TreeSolver
 from .fast_paths.switches cimport (
+    COARSE,
     FAULTY,
     FORCED,
     FORGETTING,
     HEAPS,
     HORIZON,
+    NEWTON,
     POOLING,
     PRUNING,
     SHORT,
     STACKS,
+    SUMMIT,
     USUAL,
     WINDOW,
 )
@@ -47,6 +51,9 @@ FAST_PATHS = {
     "pruning": PRUNING,
     "short": SHORT,
     "stacks": STACKS,
+    "coarse": COARSE,
+    "newton": NEWTON,
+    "summit": SUMMIT,
 }
 SWITCHES = {"forced": FORCED, "faulty": FAULTY}
 
@@ -86,6 +93,13 @@ cdef int fail_on_clash(Workspace space, str reason, const Part* part) except -1 
 cdef inline int set_mode(Workspace space, Problem* problem, int mode) except -1 nogil:
     reroot(problem, mode, take_doubles(space, 2 * <size_t>problem.n))
     return 0
+
+
+cdef bint misses_by_an_ulp(const Part* part) noexcept nogil:
+    """Whether the fit is that near to scalar value bounds."""
+    cdef Interval bounds = bounds_at(&part.given, 0), fit = hull_of(&part.given, part.values)
+    cdef double miss = greater(bounds.low - fit.low, fit.high - bounds.high)
+    return miss <= DBL_EPSILON * greater(-fit.low, fit.high)
 
 
 @cython.final
@@ -161,7 +175,7 @@ cdef class Driver:
                 given.n = self.ends[tree] - part.start
                 given.up, given.size = &self.up[part.start], &self.size[part.start]
             read_part(&self.tables, part.row, part.start, part.start, given)
-            given.edges, given.loss = given.n - 1, self.loss
+            given.edges, given.loss, given.gaps = given.n - 1, self.loss, False
             part.values = &self.values[part.row, part.start]
             part.profile = &self.profile[part.row, part.start] if self.profiling else NULL
             part.mode = &self.modes[part.row, tree] if self.unimodal else NULL
@@ -225,7 +239,7 @@ cdef class Driver:
             fail("overflow", part, 0)
         # Filling a gap can turn a miss of a value bound into one of a step bound.
         if scaled.bounded and (scaled.gaps or not is_within_bounds(&part.given, part.values)):
-            self.take_out_rounding(part, scaled.forced, NO_MODE if directed else mode)
+            self.take_out_rounding(part, scaled, NO_MODE if directed else mode)
         if self.profiling:
             restore_losses(units, part.profile, n)
         if self.unimodal:
@@ -245,11 +259,12 @@ cdef class Driver:
             fill_gaps(self.space, scaled, spacing, moved, False, part.values)
         return moved
 
-    cdef int take_out_rounding(self, Part* part, double forced, int mode) except -1 nogil:
+    cdef int take_out_rounding(self, Part* part, const Problem* scaled, int mode) except -1 nogil:
         """Make the fit keep the value bounds exactly."""
         cdef Interval bounds = bounds_at(&part.given, 0)
+        cdef bint may_clamp = not scaled.forced or (not scaled.gaps and misses_by_an_ulp(part))
         cdef int v
-        if forced or not has_scalar_bounds(&part.given):
+        if not (may_clamp and has_scalar_bounds(&part.given)):
             if mode != NO_MODE:
                 set_mode(self.space, &part.given, mode)
             return enforce(self.space, &part.given, part.values)

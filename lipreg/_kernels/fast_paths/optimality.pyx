@@ -4,8 +4,25 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ..core.loss cimport is_squared
+from ..core.pairs cimport (
+    Pair,
+    absolute,
+    add,
+    both,
+    if_at_most,
+    load,
+    maximum,
+    minimum,
+    multiply,
+    pair,
+    pair_at,
+    part,
+    subtract,
+    total,
+)
 from ..core.problem cimport (
     NO_MODE,
+    Column,
     at,
     bounds_at,
     extent_of,
@@ -15,6 +32,7 @@ from ..core.problem cimport (
     tolerance_of,
 )
 from ..core.scalars cimport greater, lesser
+from .blocks cimport BLOCK, sum_of_block
 from .switches cimport FAULTY
 
 cdef double[2][2] LIMITS = [[0, -INFINITY], [0, INFINITY]]
@@ -68,6 +86,8 @@ cdef inline int passes(
         return sum_along_path(Test(problem, values, tolerance, True, lenient, False, False), mode)
     if problem.bounded or problem.weight.stride or problem.least.stride or problem.most.stride:
         return sum_along_path(Test(problem, values, tolerance, True, lenient, True, False), mode)
+    if lenient and mode == NO_MODE:
+        return balances_from_both_ends(Test(problem, values, tolerance, True, True, True, True))
     return sum_along_path(Test(problem, values, tolerance, True, lenient, True, True), mode)
 
 
@@ -86,22 +106,89 @@ cdef inline bint sum_up_tree(
 
 
 cdef inline bint sum_along_path(Test test, int mode) noexcept nogil:
-    """From both ends to the middle, in turns, which hides the latency of each sum."""
-    cdef Force left = Force(0, 0, 0), right = left
-    cdef Py_ssize_t v, u, last = test.problem.n - 1, middle = (last + 1) // 2
-    cdef Py_ssize_t peak = last if mode == NO_MODE else mode
+    cdef Force force = Force(0, 0, 0)
+    cdef int root = test.problem.n - 1, peak = root if mode == NO_MODE else mode
+    sum_along_side(&test, &force, 0, peak, False)
+    sum_along_side(&test, &force, peak, root, True)
+    return ends_in_balance(&test, force)
+
+
+cdef inline void sum_along_side(
+    Test* test, Force* force, Py_ssize_t start, Py_ssize_t stop, bint turned
+) noexcept nogil:
+    cdef Py_ssize_t v, block, first
     cdef Interval step = step_at(test.problem, 0)
-    for v in range(middle):
-        step = step if test.plain else step_at(test.problem, v)
-        add_vertex(&test, &left, v)
-        cross_edge(&test, &left, v, v + 1, step if v < peak else reversed_step(step))
-        if last - v > middle:
-            u = last - v
-            step = step if test.plain else step_at(test.problem, u - 1)
-            add_vertex(&test, &right, u)
-            cross_edge(&test, &right, u, u - 1, step if u > peak else reversed_step(step))
-    join_forces(&left, right)
-    return ends_in_balance(&test, left, middle)
+    for block in range((stop - start + BLOCK - 1) // BLOCK):
+        first = start + block * BLOCK
+        if test.squared and first + BLOCK <= stop and cross_block(test, force, first, turned):
+            continue
+        for v in range(first, min(first + BLOCK, stop)):
+            step = step if test.plain else step_at(test.problem, v)
+            add_vertex(test, force, v)
+            cross_edge(test, force, v, v + 1, reversed_step(step) if turned else step)
+
+
+cdef inline bint cross_block(
+    Test* test, Force* force, Py_ssize_t first, bint turned
+) noexcept nogil:
+    """Do at once a block whose edges are all at the bound that bears a force far from 0."""
+    cdef const Problem* problem = test.problem
+    cdef double near = test.tolerance / 128, least_force = greater(force.low, -force.high)
+    if test.lenient or not least_force > 0:
+        return False
+    cdef double sign = 1 if force.low > 0 else -1, way = -1 if turned else 1, one = 1
+    cdef Column steps = problem.most if sign * way > 0 else problem.least
+    cdef Column weights = Column(&one, 0) if test.plain else problem.weight
+    cdef Pair value, term, slacks = both(0), misses = slacks, forces = slacks, sizes = slacks
+    cdef Pair room = both(INFINITY)
+    cdef Py_ssize_t v
+    steps.stride = 0 if test.plain else steps.stride
+    for v in range(0, BLOCK, 2):
+        value = load(test.values + first + v)
+        term = multiply(both(way), pair_at(steps, first + v))
+        term = subtract(value, subtract(load(test.values + first + v + 1), term))
+        slacks, misses = add(slacks, term), add(misses, absolute(term))
+        term = multiply(pair_at(weights, first + v), subtract(value, load(problem.y + first + v)))
+        forces, sizes = add(forces, term), add(sizes, absolute(term))
+        if not test.plain and problem.bounded:
+            room = minimum(room, subtract(value, pair_at(problem.floor, first + v)))
+            room = minimum(room, subtract(pair_at(problem.ceiling, first + v), value))
+    cdef double widening = sum_of_block(weights, first) * test.tolerance
+    if not (total(misses) <= near < lesser(part(room, 0), part(room, 1))):
+        return False
+    if not total(sizes) + widening < least_force:
+        return False
+    force.low += total(forces) - widening
+    force.high += total(forces) + widening
+    force.moved += sign * total(slacks)
+    return True
+
+
+cdef inline bint balances_from_both_ends(Test test) noexcept nogil:
+    """The lenient test of a plain path without a mode. A pair holds a force from each end."""
+    cdef const double* values = test.values
+    cdef const double* y = test.problem.y
+    cdef Interval step = step_at(test.problem, 0)
+    cdef Pair least = pair(step.low, -step.high), most = pair(step.high, -step.low)
+    cdef Pair tolerance = both(test.tolerance), near = both(test.tolerance / 128)
+    cdef Pair low = both(0), high = low, excess = low, value, above, term
+    cdef Py_ssize_t v, last = test.problem.n - 1, half = last // 2
+    above = pair(values[0], values[last])
+    for v in range(half):
+        value, above = above, pair(values[v + 1], values[last - v - 1])
+        term = subtract(value, pair(y[v], y[last - v]))
+        low, high = add(low, subtract(term, tolerance)), add(high, add(term, tolerance))
+        term = subtract(above, value)
+        low = maximum(if_at_most(subtract(term, least), near, both(-INFINITY)), low)
+        high = minimum(if_at_most(subtract(most, term), near, both(INFINITY)), high)
+        excess = maximum(excess, subtract(low, high))
+    cdef Force force = Force(part(low, 0), part(high, 0), 0)
+    if last % 2:
+        add_vertex(&test, &force, half)
+        cross_edge(&test, &force, half, half + 1, step)
+    add_vertex(&test, &force, last - half)
+    test.fine &= total(excess) <= 0
+    return test.fine and force.low + part(low, 1) <= 0 <= force.high + part(high, 1)
 
 
 cdef inline bint sum_up_tree_as(Test test, Force* below) noexcept nogil:
@@ -112,18 +199,14 @@ cdef inline bint sum_up_tree_as(Test test, Force* below) noexcept nogil:
         force, parent = below[v], parent_of(test.problem, v)
         add_vertex(&test, &force, v)
         cross_edge(&test, &force, v, parent, step_at(test.problem, v))
-        join_forces(&below[parent], force)
-    return ends_in_balance(&test, below[test.problem.n - 1], test.problem.n - 1)
+        below[parent].low += force.low
+        below[parent].high += force.high
+        below[parent].moved = greater(below[parent].moved, force.moved)
+    return ends_in_balance(&test, below[test.problem.n - 1])
 
 
-cdef inline void join_forces(Force* total, Force force) noexcept nogil:
-    total.low += force.low
-    total.high += force.high
-    total.moved = greater(total.moved, force.moved)
-
-
-cdef inline bint ends_in_balance(Test* test, Force force, Py_ssize_t root) noexcept nogil:
-    add_vertex(test, &force, root)
+cdef inline bint ends_in_balance(Test* test, Force force) noexcept nogil:
+    add_vertex(test, &force, test.problem.n - 1)
     return test.fine and force.low <= 0 <= force.high and force.moved <= test.tolerance < INFINITY
 
 

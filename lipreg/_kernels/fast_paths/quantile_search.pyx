@@ -22,6 +22,7 @@ from ..core.workspace cimport count_work, take_doubles
 from ..messages.message cimport Message, start_message
 from ..path.scan cimport ALONG, Traversal
 from ..path.unimodal_path cimport is_candidate, sweep_modes
+from .duality cimport gain
 from .optimality cimport Force, forces_balance, own_force
 from .pairing cimport NONE, Jump, pop
 from .path_pruning cimport bound_modes, lowest
@@ -40,11 +41,6 @@ cdef enum:
     ANY_SWEEP = 4096  # vertices whose checkpoints always have room
 
 cdef double TIE = 2.0**-42  # the share of a loss that counts as rounding
-
-
-cdef inline double gain(double force, double rise, Interval step) noexcept nogil:
-    """The least that an edge adds to the dual bound, if its step has these bounds."""
-    return 2 * force * (rise - (step.high if force > 0 else step.low)) if force != 0 else 0
 
 
 cdef double bound_by_forces(

@@ -12,6 +12,8 @@ from ..core.workspace cimport Workspace
 from ..path.scan cimport Scan
 from ..path.unimodal_path cimport Search
 from ..tree.unimodal_tree cimport TreeSweep
+from .summit cimport SummitSearch
+from .window_scan cimport WindowSolver
 
 
 cdef class Solver:
@@ -28,11 +30,14 @@ cdef class Solver:
 @cython.final
 cdef class PathSolver(Solver):
     cdef Scan forward, backward
+    cdef WindowSolver windows  # for the fast paths of tight bounds
     cdef Py_ssize_t vertices
     cdef bint threaded
 
     cdef int make_scans(self) except -1 nogil
     cdef Scan new_scan(self)
+    cdef int suits(self, int fast_path, const Problem* problem) except -1 nogil
+    cdef int fit_huber(self, const Problem* problem, int mode, double* values) except -1 nogil
     cdef int find_best(self, Search* search, double* values) except -1 nogil
 
 
@@ -40,3 +45,6 @@ cdef class PathSolver(Solver):
 cdef class TreeSolver(Solver):
     cdef ShearPool pool
     cdef TreeSweep sweep
+    cdef SummitSearch summit  # or None
+
+    cdef int climb(self, const Problem* problem, double* values) except -2 nogil

@@ -11,7 +11,10 @@ from ..messages.ties cimport pose_median
 from ..path.isotonic_path cimport fit_path
 from ..path.unimodal_path cimport search_path
 from ..tree.isotonic_tree cimport fit_tree
+from .coarse cimport fit_coarse_to_fine, is_tight
+from .coarse_search cimport search_coarse_to_fine
 from .heaps cimport fit_by_heaps
+from .huber_newton cimport fit_by_newton
 from .huber_stacks cimport fit_by_stacks
 from .optimality cimport require_optimal
 from .path_pruning cimport search_path_pruned
@@ -19,7 +22,20 @@ from .pooling cimport fit_by_pooling, pooling_sign
 from .quantile_heaps cimport fit_quantile
 from .quantile_search cimport search_quantile
 from .short_search cimport SHORT_PATH, search_short_path
-from .switches cimport FORCED, HEAPS, HORIZON, POOLING, PRUNING, SHORT, STACKS, WINDOW
+from .slack cimport Slack, gather_slack, scatter_slack
+from .switches cimport (
+    COARSE,
+    FORCED,
+    HEAPS,
+    HORIZON,
+    NEWTON,
+    POOLING,
+    PRUNING,
+    SHORT,
+    STACKS,
+    SUMMIT,
+    WINDOW,
+)
 from .tree_pruning cimport PrunedSweep
 from .window_scan cimport WindowScan, fit_path_on_windows
 
@@ -61,14 +77,48 @@ cdef class PathSolver(Solver):
             return WindowScan.__new__(WindowScan, space, self.vertices)
         return Scan.__new__(Scan, space, self.vertices)
 
+    cdef int suits(self, int fast_path, const Problem* problem) except -1 nogil:
+        """Whether to try a fast path for tight bounds. If so, `windows` is there."""
+        if not (self.space.fast_paths & fast_path and is_tight(self.space, problem)):
+            return False
+        if self.windows is None:
+            with gil:
+                self.windows = WindowSolver(self.space, self.vertices // 16)
+        return True
+
+    cdef int fit_huber(self, const Problem* problem, int mode, double* values) except -1 nogil:
+        """As `fit_as_tree`, by Newton's method. Return whether it has worked."""
+        cdef Problem directed = problem[0]
+        cdef Slack slack
+        cdef int taken = self.space.taken
+        if mode != NO_MODE:
+            reroot(&directed, mode, take_doubles(self.space, 2 * <size_t>problem.n))
+        cdef bint done = fit_by_newton(self.windows, &directed, values)
+        if done:
+            pose_median(&directed, values, take_doubles(self.space, 2 * <size_t>problem.n))
+            gather_slack(self.space, &directed, values, &slack)
+            if slack.problem.n:
+                fit_directed(self.space, self.forward.pool, &slack.problem, slack.values)
+            scatter_slack(&directed, &slack, values)
+        self.space.taken = taken
+        return done
+
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
         cdef int fast_paths = self.space.fast_paths
         cdef int sign = pooling_sign(problem) if fast_paths & POOLING and mode == NO_MODE else 0
         if sign:
             fit_by_pooling(self.space, problem, sign, False, values)
             return 0
+        if is_squared(&problem.loss) and self.suits(COARSE, problem):
+            if fit_coarse_to_fine(self.windows, problem, mode, values):
+                return 0
+            self.space.fallbacks += 1
         self.make_scans()
         if not is_squared(&problem.loss):
+            if not is_quantile(&problem.loss) and self.suits(NEWTON, problem):
+                if self.fit_huber(problem, mode, values):
+                    return 0
+                self.space.fallbacks += 1
             return fit_as_tree(self.space, self.forward.pool, problem, mode, values)
         if fast_paths & WINDOW:
             fit_path_on_windows(
@@ -110,6 +160,12 @@ cdef class PathSolver(Solver):
         cdef int sign = pooling_sign(problem) if fast_paths & POOLING and profile == NULL else 0
         if sign:
             return fit_by_pooling(self.space, problem, sign, True, values)
+        if profile == NULL and is_squared(&problem.loss) and not problem.bounded:
+            if self.suits(COARSE, problem):
+                best = search_coarse_to_fine(self.windows, problem, values)
+                if best != NO_MODE:
+                    return best
+                self.space.fallbacks += 1
         self.make_scans()
         if fast_paths & SHORT and problem.n <= SHORT_PATH:
             self.forward.space.taken = 0
@@ -128,10 +184,15 @@ cdef class PathSolver(Solver):
         return best
 
     cdef void collect_counts(self) noexcept nogil:
-        if self.forward is None:
-            return
-        self.space.visits += self.forward.space.visits + self.backward.space.visits
-        self.space.fallbacks += self.forward.space.fallbacks + self.backward.space.fallbacks
+        if self.forward is not None:
+            add_counts(self.space, self.forward, self.backward)
+        if self.windows is not None:
+            add_counts(self.space, self.windows.forward, self.windows.backward)
+
+
+cdef void add_counts(Workspace space, Scan forward, Scan backward) noexcept nogil:
+    space.visits += forward.space.visits + backward.space.visits
+    space.fallbacks += forward.space.fallbacks + backward.space.fallbacks
 
 
 @cython.final
@@ -140,6 +201,17 @@ cdef class TreeSolver(Solver):
         kind = PrunedSweep if space.fast_paths & PRUNING and not profiling else TreeSweep
         self.space, self.pool = space, ShearPool(space, 4 * vertices)
         self.sweep = kind(self.pool)
+        if space.fast_paths & SUMMIT and not profiling:
+            self.summit = SummitSearch(self.pool)
+
+    cdef int climb(self, const Problem* problem, double* values) except -2 nogil:
+        """Fit the modes that `summit` asks for. Return the last, or NO_MODE if there was none."""
+        cdef int fitted = NO_MODE, taken = self.space.taken, mode = self.summit.start(problem)
+        while mode != NO_MODE:
+            self.fit(problem, mode, values)
+            fitted, mode = mode, self.summit.learn(mode, values)
+        self.space.taken = taken
+        return fitted
 
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
         return fit_as_tree(self.space, self.pool, problem, mode, values)
@@ -151,9 +223,17 @@ cdef class TreeSolver(Solver):
         cdef int taken = self.space.taken
         cdef bint forced = self.space.fast_paths & FORCED
         cdef double horizon = INFINITY
+        cdef int fitted = NO_MODE if self.summit is None else self.climb(problem, values)
+        if fitted != NO_MODE:
+            if self.summit.settled:
+                if fitted != self.summit.best:
+                    self.fit(problem, self.summit.best, values)
+                return self.summit.best
+            self.space.fallbacks += 1
         if self.space.fast_paths & HORIZON and not problem.bounded:
             if problem.n >= HORIZON_FROM or forced:
-                self.fit(problem, NO_MODE, values)
+                if fitted == NO_MODE:
+                    self.fit(problem, NO_MODE, values)
                 horizon = likely_horizon(problem, values) / (4 if forced else 1)
         self.sweep.prepare(problem, feasible, values, profile)
         cdef int best = self.sweep.run(horizon)

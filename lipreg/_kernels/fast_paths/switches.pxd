@@ -11,7 +11,8 @@ cdef enum FastPath:
     SHORT = 64
     STACKS = 128
     COARSE = 256
-    SUMMIT = 512
-    USUAL = 1023
-    FORCED = 1024   # use the others also where they cannot pay, and let them risk more
-    FAULTY = 2048   # spoil each fit before `require_optimal` sees it
+    NEWTON = 512
+    SUMMIT = 1024
+    USUAL = 2047
+    FORCED = 2048   # use the others also where they cannot pay, and let them risk more
+    FAULTY = 4096   # spoil each fit before `require_optimal` sees it

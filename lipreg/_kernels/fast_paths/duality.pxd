@@ -1,0 +1,28 @@
+# Lower bounds on the loss of other modes, from the forces of one fit.
+#
+# Give each edge any force, charge it `gain`, and drop its step bounds. The least of loss and
+# charges is then a lower bound on the loss: that is weak duality. At the forces of an optimal fit
+# the two are equal. Another mode turns some edges round, which changes only their charges.
+
+from ..core.problem cimport Interval, Problem
+
+
+cdef struct Dual:
+    double loss   # of the fit, less what the rounding of its steps has gained or lost
+    double bound  # by weak duality, on the loss of the optimum
+
+
+# For least squares without value bounds. `forces` gets the force on each edge.
+cdef Dual find_forces(
+    const Problem* problem, int mode, const double* values, double* forces
+) noexcept nogil
+
+
+cdef inline double gain(double force, double rise, Interval step) noexcept nogil:
+    """The least that an edge adds to the dual bound, if its step has these bounds."""
+    return 2 * force * (rise - (step.high if force > 0 else step.low)) if force != 0 else 0
+
+
+cdef inline double to_beat(double loss) noexcept nogil:
+    """A mode that cannot get below this can only win by a rounding error."""
+    return (1 - 2.0**-42) * loss
