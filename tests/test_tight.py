@@ -51,7 +51,7 @@ def assert_quick_and_right(problem, *kind, **options):
 )
 def test_kinds_of_noise(kind):
     assert_quick_and_right(Problem(noisy(SIGMOID, kind), path(N), 0, 2 / N))
-    assert_quick_and_right(Problem(noisy(BUMP, kind), path(N), 0, 2 / N), "unimodal")
+    assert_quick_and_right(Problem(noisy(0.1 + 0.8 * BUMP, kind), path(N), 0, 2 / N), "unimodal")
 
 
 @pytest.mark.parametrize("loss", [Loss(), Loss("huber", delta=0.2)], ids=["squared", "huber"])

@@ -16,6 +16,14 @@ class InUnitsOfP:
         return ratio(workloads.call(case, MILLION), peers.unit(MILLION))
 
 
+class ShortCall:
+    unit = "time on 16 points with a slope bound / SciPy's"
+
+    def track_ratio(self):
+        calls = workloads.call("isotonic/ramp", 16), peers.unit(16)
+        return ratio(*(lambda call=call: [call() for _ in range(100)] for call in calls))
+
+
 class BesidePeers:
     params = ([f"{peer}: {case}" for peer, case in peers.PAIRS],)
     param_names = ("pair",)

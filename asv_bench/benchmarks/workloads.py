@@ -209,7 +209,7 @@ TIGHT = [
 SQUARED = [
     "isotonic/ramp/free",
     *cases("isotonic", PATHS),
-    *cases("isotonic", ["sigmoid", "rows"], "workers=2"),
+    *cases("isotonic", ["medium", "rows"], "workers=2"),
     "isotonic/rows",
     *cases("isotonic", ["medium", "sigmoid"], "weighted"),
     "isotonic/sigmoid/bounded",

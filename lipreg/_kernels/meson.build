@@ -91,10 +91,8 @@ foreach layer, names : layers
     py.extension_module(
       name,
       layer / name + '.pyx',
-      name == 'window_loop' ? 'fast_paths/skip.c' : [],
       cython_args: cython_args + ['--shared=' + shared],
       c_args: c_args,
-      include_directories: layer,
       dependencies: libm,
       subdir: folder,
       install: true,

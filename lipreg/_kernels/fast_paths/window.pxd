@@ -19,9 +19,9 @@ from ..messages.message cimport Message, Minimum
 
 cdef enum:
     # A vertex makes two walks at most. Each opens one tree down to a block, which leaves an
-    # entry for each level and the block's pieces. The rest is for five new pieces, and for
-    # the chunk that `skip` writes ahead. A vertex starts with this many entries and trees free.
-    MARGIN = 2 * (MAX_HEIGHT + BLOCK) + 32
+    # entry for each level and the block's pieces. The rest is for five new pieces. A vertex
+    # starts with this many entries and trees free.
+    MARGIN = 2 * (MAX_HEIGHT + BLOCK) + 16
     TREE_ROOM = 512
 
 
@@ -35,7 +35,7 @@ cdef struct Window:
     bint forgot[2]  # see `forget`
     bint failed     # something that was forgotten is needed
     long long credit  # entries to which the shear may still be applied
-    long long work    # entries handled, in units of one scalar step
+    long long work    # entries handled
 
     double* dx
     double* base_shear

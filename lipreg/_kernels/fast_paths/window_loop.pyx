@@ -5,7 +5,6 @@ within that piece it is the new zero, and otherwise it draws the zero out on its
 """
 
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memmove
 
 from ..act.shear_chain cimport is_unbounded, nonzero_width
 from ..core.problem cimport Interval, at, bounds_at, flattest, overlap, shifted
@@ -26,19 +25,9 @@ from .window cimport (
     widen,
 )
 
-cdef extern from "skip.h" nogil:
-    enum: CHUNK "LIPREG_CHUNK"
-    ctypedef struct Progress "lipreg_progress":
-        double height
-        double width
-    Py_ssize_t skip "lipreg_skip" (
-        double* dx, double* base_shear, Py_ssize_t cursor, Py_ssize_t direction, Py_ssize_t count,
-        double shear, Progress* progress,
-    )
-
 cdef enum:
-    GROUP = 256         # vertices between two looks at the work done
-    SKIP_FROM = 16       # entries crossed per vertex from which chunks pay
+    GROUP = 256          # vertices between two looks at the work done
+    CALM = 16            # entries crossed per vertex up to which forgetting is a fair bet
     TIGHTEN_FROM = 256   # work per vertex from which a tight window pays
     TIGHT = 64           # the limit while the zero leaps
     TIGHT_GROUPS = 512  # before a loose window is tried again
@@ -59,7 +48,6 @@ cdef struct Cursor:
     bint general   # weights other than 1, slopes per edge or infinite, value bounds
     bint tagged    # trees in the window
     bint with_loss
-    bint skipping  # by chunks
 
 
 cdef inline void load_cursor(Cursor* cursor, const Window* window) noexcept nogil:
@@ -114,37 +102,6 @@ cdef inline void add_chord_area(
         totals.loss += 2 * sign_of(side) * window.tree[tag].chord_area
 
 
-cdef inline double skip_chunks(
-    const Window* window, Cursor* cursor, int side, double shear, double height, WalkTotals* totals
-) noexcept nogil:
-    """Start a walk with whole chunks, and return the height that is left."""
-    cdef Py_ssize_t k, sign = sign_of(side), source = cursor.top[side]
-    cdef Py_ssize_t offset = cursor.top[1 - side] + sign - source
-    cdef Py_ssize_t index, copied = source + offset
-    cdef Progress progress = Progress(height, 0)
-    cdef Py_ssize_t count = skip(
-        cursor.dx + source, cursor.base_shear + source, offset, sign,
-        sign * (far_end(window, side) - source), shear, &progress,
-    )
-    totals.width = progress.width
-    cursor.top[LEFT] += sign * count
-    cursor.top[RIGHT] += sign * count
-    if cursor.with_loss:
-        for k in range(count):
-            index = copied + sign * k
-            add_piece(totals, cursor, cursor.dx[index], cursor.base_shear[index])
-
-    cdef short* tags = cursor.tag + (source if side == RIGHT else source + 1 - count)
-    cdef short any_tag = 0
-    if cursor.tagged:
-        for k in range(count if cursor.with_loss else 0):
-            any_tag |= tags[k]
-        for k in range(count if any_tag else 0):
-            add_chord_area(totals, window, side, tags[k])
-        memmove(tags + offset, tags, count * sizeof(short))
-    return progress.height
-
-
 cdef inline WalkTotals walk(
     ShearPool pool, Window* window, Cursor* cursor, int side, double shear, double amount,
     bint by_height,
@@ -157,8 +114,6 @@ cdef inline WalkTotals walk(
     cdef bint noting = cursor.with_loss or not by_height
     cdef double dx, base_shear, size
     cdef short tag = 0
-    if cursor.skipping and by_height:
-        amount = skip_chunks(window, cursor, side, shear, amount, &totals)
     while True:
         dx, base_shear = cursor.dx[cursor.top[side]], cursor.base_shear[cursor.top[side]]
         size = dx * (shear - base_shear) if by_height else dx
@@ -251,7 +206,7 @@ cdef inline int ensure_room(ShearPool pool, Window* window, Cursor* cursor) exce
 
 cdef inline Py_ssize_t scan_group(
     ShearPool pool, Window* window, const Traversal* traversal, Py_ssize_t v, int count,
-    bint general, bint may_fold, bint with_loss, bint skipping,
+    bint general, bint may_fold, bint with_loss,
 ) except -1 nogil:
     """Cross the edge into each vertex and add it. Returns the entries crossed."""
     cdef const Problem* problem = traversal.problem
@@ -262,7 +217,7 @@ cdef inline Py_ssize_t scan_group(
     cdef Interval domain, step = step_into(traversal, v)
     cdef Cursor cursor
     cursor.dx, cursor.base_shear, cursor.tag = window.dx, window.base_shear, window.tag
-    cursor.general, cursor.with_loss, cursor.skipping = general, with_loss, skipping
+    cursor.general, cursor.with_loss = general, with_loss
     cursor.tagged, cursor.crossed = False, 0
     load_cursor(&cursor, window)
     while v != end:
@@ -305,32 +260,30 @@ cdef inline Py_ssize_t scan_group(
 
 
 cdef Py_ssize_t scan_general(
-    ShearPool pool, Window* window, const Traversal* traversal, int v, int count, bint skipping
+    ShearPool pool, Window* window, const Traversal* traversal, int v, int count
 ) except -1 nogil:
     cdef bint with_loss = traversal.losses != NULL
     if not (with_loss or window.trees or entries(window) + 4 * count > window.limit):
-        return scan_group(pool, window, traversal, v, count, True, False, False, skipping)
-    return scan_group(pool, window, traversal, v, count, True, True, with_loss, skipping)
+        return scan_group(pool, window, traversal, v, count, True, False, False)
+    return scan_group(pool, window, traversal, v, count, True, True, with_loss)
 
 
 cdef Py_ssize_t scan_plain(
-    ShearPool pool, Window* window, const Traversal* traversal, int v, int count, bint skipping
+    ShearPool pool, Window* window, const Traversal* traversal, int v, int count
 ) except -1 nogil:
     if traversal.losses != NULL:
-        return scan_group(pool, window, traversal, v, count, False, True, True, skipping)
+        return scan_group(pool, window, traversal, v, count, False, True, True)
     if window.trees or entries(window) + 2 * count > window.limit:
-        return scan_group(pool, window, traversal, v, count, False, True, False, skipping)
-    if skipping:
-        return scan_group(pool, window, traversal, v, count, False, False, False, True)
-    return scan_group(pool, window, traversal, v, count, False, False, False, False)
+        return scan_group(pool, window, traversal, v, count, False, True, False)
+    return scan_group(pool, window, traversal, v, count, False, False, False)
 
 
 cdef Py_ssize_t scan_flat(
     ShearPool pool, Window* window, const Traversal* traversal, int first, int count, bint plain
 ) except -1 nogil:
     if plain:
-        return scan_group(pool, window, traversal, first, count, False, False, True, False)
-    return scan_group(pool, window, traversal, first, count, True, False, True, False)
+        return scan_group(pool, window, traversal, first, count, False, False, True)
+    return scan_group(pool, window, traversal, first, count, True, False, True)
 
 
 cdef bint is_plain(const Problem* problem) noexcept nogil:
@@ -345,16 +298,17 @@ cdef int scan_window(
     ShearPool pool, Window* window, const Traversal* traversal, int first, int count,
     bint may_forget,
 ) except -1 nogil:
-    """The pace of the zero over one group of vertices sets the method for the next: single
-    steps, chunks, or a tight window, which bounds the work whatever the zero does.
+    """If the zero leaps in one group of vertices, the next get a tight window.
+
+    That bounds the work, whatever the zero does.
     """
-    cdef bint skipping = False, plain = is_plain(traversal.problem)
+    cdef bint calm = True, plain = is_plain(traversal.problem)
     cdef int size = 1, tight = 0  # the first vertex may have no edge into it
     cdef Py_ssize_t crossed
     window.limit = window.room - MARGIN
     while count and not window.failed:
         if not tight and entries(window) + 2 * size > window.limit:
-            if may_forget and not skipping and not traversal.problem.bounded:
+            if may_forget and calm and not traversal.problem.bounded:
                 forget(pool, window, REMEMBERED)
             elif window.limit > RENEWED and window.room < window.full_room:
                 widen(pool.space, window)
@@ -364,13 +318,13 @@ cdef int scan_window(
         window.work = 0
         window.credit += CREDIT * size
         if plain and size > 1:
-            crossed = scan_plain(pool, window, traversal, first, size, skipping)
+            crossed = scan_plain(pool, window, traversal, first, size)
         else:
-            crossed = scan_general(pool, window, traversal, first, size, skipping)
-        window.work += crossed // 4 if skipping and traversal.losses == NULL else crossed
+            crossed = scan_general(pool, window, traversal, first, size)
+        window.work += crossed
         count_work(pool.space, size + window.work)
 
-        skipping = crossed > SKIP_FROM * size
+        calm = crossed <= CALM * size
         if tight:
             tight -= 1
             if tight == 0:

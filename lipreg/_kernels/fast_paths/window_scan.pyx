@@ -79,8 +79,8 @@ cdef int fit_path_on_windows(
 cdef class WindowSolver:
     def __cinit__(self, Workspace space not None, Py_ssize_t vertices):
         self.space = space
-        self.forward = WindowScan(Workspace(space.stop, space.fast_paths), vertices)
-        self.backward = WindowScan(Workspace(space.stop, space.fast_paths), vertices)
+        self.forward = WindowScan(Workspace(space.stop), vertices)  # they forget nothing
+        self.backward = WindowScan(Workspace(space.stop), vertices)
 
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
         return fit_path_on_windows(self.forward, self.backward, problem, mode, False, values)
