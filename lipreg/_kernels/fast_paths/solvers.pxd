@@ -47,4 +47,4 @@ cdef class TreeSolver(Solver):
     cdef TreeSweep sweep
     cdef SummitSearch summit  # or None
 
-    cdef int climb(self, const Problem* problem, double* values) except -2 nogil
+    cdef int climb(self, const Problem* problem, double* values) except -1 nogil

@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from ..core.loss cimport cost_of, is_quantile, is_squared
 from ..core.problem cimport NO_MODE, at, require_mode, reroot
@@ -202,16 +203,22 @@ cdef class TreeSolver(Solver):
         self.space, self.pool = space, ShearPool(space, 4 * vertices)
         self.sweep = kind(self.pool)
         if space.fast_paths & SUMMIT and not profiling:
-            self.summit = SummitSearch(self.pool)
+            self.summit = SummitSearch(self.sweep)
 
-    cdef int climb(self, const Problem* problem, double* values) except -2 nogil:
-        """Fit the modes that `summit` asks for. Return the last, or NO_MODE if there was none."""
-        cdef int fitted = NO_MODE, taken = self.space.taken, mode = self.summit.start(problem)
+    cdef int climb(self, const Problem* problem, double* values) except -1 nogil:
+        """Fit the modes that `summit` asks for, and keep the best. Return whether there was one."""
+        cdef int taken = self.space.taken, mode = self.summit.start(problem), following
+        if mode == NO_MODE:
+            return False
+        cdef double* trial = take_doubles(self.space, problem.n)
         while mode != NO_MODE:
-            self.fit(problem, mode, values)
-            fitted, mode = mode, self.summit.learn(mode, values)
+            self.fit(problem, mode, trial)
+            following = self.summit.learn(mode, trial)
+            if self.summit.best == mode:
+                memcpy(values, trial, problem.n * sizeof(double))
+            mode = following
         self.space.taken = taken
-        return fitted
+        return True
 
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
         return fit_as_tree(self.space, self.pool, problem, mode, values)
@@ -223,16 +230,14 @@ cdef class TreeSolver(Solver):
         cdef int taken = self.space.taken
         cdef bint forced = self.space.fast_paths & FORCED
         cdef double horizon = INFINITY
-        cdef int fitted = NO_MODE if self.summit is None else self.climb(problem, values)
-        if fitted != NO_MODE:
+        cdef bint fitted = self.summit is not None and self.climb(problem, values)
+        if fitted:
             if self.summit.settled:
-                if fitted != self.summit.best:
-                    self.fit(problem, self.summit.best, values)
                 return self.summit.best
             self.space.fallbacks += 1
         if self.space.fast_paths & HORIZON and not problem.bounded:
             if problem.n >= HORIZON_FROM or forced:
-                if fitted == NO_MODE:
+                if not fitted:
                     self.fit(problem, NO_MODE, values)
                 horizon = likely_horizon(problem, values) / (4 if forced else 1)
         self.sweep.prepare(problem, feasible, values, profile)

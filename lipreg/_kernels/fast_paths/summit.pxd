@@ -7,6 +7,9 @@
 #
 # The mode with the lowest bound is fitted next, until none can win. A walk that gets too long rules
 # nothing out, and only looks for that mode. After a few of those the search gives up.
+#
+# Once the modes that are left lie in a small subtree, only the force on its top edge is held fixed,
+# and the subtree is swept. That bound is far tighter, since the side branches take part.
 
 cimport cython
 
@@ -15,6 +18,7 @@ from ..act.shear_nodes cimport ShearPool
 from ..core.problem cimport Problem
 from ..messages.checkpoints cimport Checkpoints
 from ..messages.message cimport Message
+from ..tree.unimodal_tree cimport TreeSweep
 
 
 cdef struct Visit:
@@ -28,6 +32,7 @@ cdef struct Visit:
 @cython.final
 cdef class SummitSearch:
     cdef ShearPool pool
+    cdef TreeSweep sweep
     cdef Checkpoints checkpoints  # for each visit under way, the message before its vertex
     cdef Message message
     cdef ShearChain chain
@@ -39,6 +44,7 @@ cdef class SummitSearch:
     cdef char* ranks           # a mode may still win if it has the present `rank` or more
     cdef double* bounds        # the highest so far, by mode whose rank is over 1
     cdef int rank, fitted, fits, long_walks
+    cdef int first, last       # of the modes that the last walk has left, and `fitted`
 
     cdef int best      # so far
     cdef double loss
@@ -49,5 +55,6 @@ cdef class SummitSearch:
     cdef int learn(self, int mode, const double* values) except -2 nogil
 
     cdef int walk(self, double dual) except -2 nogil
+    cdef int sweep_nearby(self, double dual, int lowest) except -2 nogil
     cdef void find_gains(self) noexcept nogil
     cdef int add(self, int v, double force, double* offset) except -1 nogil

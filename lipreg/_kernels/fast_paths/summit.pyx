@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..core.loss cimport is_squared
 from ..core.problem cimport (
@@ -24,6 +24,7 @@ from .switches cimport FORCED
 cdef enum:
     SMALLEST = 4096  # tree on which it can pay
     SAMPLE = 4096
+    ROOMY = 8192     # vertices to which the subtree for a sweep is widened
     MOST_FITS = 12
     MOST_LONG_WALKS = 2
 
@@ -86,8 +87,8 @@ cdef inline void pass_gain(SummitSearch search, int near, int far) noexcept nogi
 
 @cython.final
 cdef class SummitSearch:
-    def __cinit__(self, ShearPool pool not None):
-        self.pool, self.checkpoints = pool, Checkpoints(pool)
+    def __cinit__(self, TreeSweep sweep not None):
+        self.sweep, self.pool, self.checkpoints = sweep, sweep.pool, Checkpoints(sweep.pool)
         self.message.chain = &self.chain
 
     cdef int start(self, const Problem* problem) except -2 nogil:
@@ -116,18 +117,54 @@ cdef class SummitSearch:
         if dual.loss < self.loss:
             self.best, self.loss = mode, dual.loss
         self.find_gains()
+        cdef int rank = self.rank
         mode = self.walk(dual.bound)
+        if mode != NO_MODE and self.rank > rank:
+            mode = self.sweep_nearby(dual.bound, mode)
         self.pool.space.taken -= 1
         self.fits += 1
         count_work(self.pool.space, self.problem.n // 4)
         return mode if self.fits < MOST_FITS and self.long_walks <= MOST_LONG_WALKS else NO_MODE
+
+    cdef int sweep_nearby(self, double dual, int lowest) except -2 nogil:
+        """Return a better mode to fit than `lowest`, if there is a small subtree to tell."""
+        cdef Problem part = self.problem[0]
+        cdef int v, top = self.last, taken = self.pool.space.taken
+        cdef int most = part.n // (2 if self.pool.space.fast_paths & FORCED else 32)
+        while first_below(&part, top) > self.first:
+            top = parent_of(&part, top)
+        while top < part.n - 1 and part.size[parent_of(&part, top)] <= min(most, ROOMY):
+            top = parent_of(&part, top)
+        if part.size[top] > most:
+            return lowest
+
+        cdef int first = first_below(&part, top), n = part.size[top]
+        cdef double* y = take_doubles(self.pool.space, 2 * n)
+        cdef char* feasible = <char*>self.pool.space.take(n)
+        part.n, part.edges, part.y = n, n - 1, y
+        part.up += first
+        part.size += first
+        part.weight.data += first * part.weight.stride
+        part.least.data += first * part.least.stride
+        part.most.data += first * part.most.stride
+        memcpy(y, self.problem.y + first, n * sizeof(double))
+        y[n - 1] += self.forces[top] / at(part.weight, n - 1)
+        part.hull = Interval(lesser(part.hull.low, y[n - 1]), greater(part.hull.high, y[n - 1]))
+        for v in range(n):
+            feasible[v] = self.ranks[first + v] >= self.rank
+            dual -= (1 + 2.0**-46) * at(part.weight, v) * (self.values[first + v] - y[v]) ** 2
+        self.sweep.prepare(&part, feasible, y + n, NULL)
+        lowest = first + self.sweep.run(INFINITY)
+        self.pool.space.taken = taken
+        self.settled = dual + self.sweep.loss >= to_beat(self.loss)
+        return NO_MODE if self.settled else lowest
 
     cdef void find_gains(self) noexcept nogil:
         cdef int v, root = self.problem.n - 1
         for v in range(root + 1):
             self.gains[v] = 0 if self.ranks[v] >= self.rank else INFINITY
         for v in range(root):
-            if not is_above(self.problem, v, self.fitted):
+            if self.gains[v] < INFINITY and not is_above(self.problem, v, self.fitted):
                 pass_gain(self, parent_of(self.problem, v), v)
         for v in range(root - 1, self.fitted - 1, -1):
             if is_above(self.problem, v, self.fitted):
@@ -150,8 +187,8 @@ cdef class SummitSearch:
         cdef Visit* top = visits - 1
         cdef int v, lowest = NO_MODE, steps = 0, patience = self.problem.n // 16 + 64
         cdef double offset, bound, target = to_beat(self.loss), least = target
-        self.pool.clear()
         self.checkpoints.clear()
+        self.first = self.last = self.fitted
         start_message(&self.message, 0, INFINITY)
         while visit.vertex != NO_MODE and steps < 2 * patience:
             v, offset = visit.vertex, visit.offset
@@ -163,6 +200,7 @@ cdef class SummitSearch:
             bound = greater(visit.bound, self.bounds[v] if self.ranks[v] > 1 else 0)
             if bound < target and self.ranks[v] >= self.rank:
                 self.ranks[v], self.bounds[v] = self.rank + 1, bound
+                self.first, self.last = min(self.first, v), max(self.last, v)
                 if bound < least:
                     lowest, least = v, bound
             top += 1
