@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import cases
 import numpy as np
-from fast_paths import ALL, CHOICES, allowing
+from fast_paths import ALL, CHOICES, FAST_PATHS, allowing
 from oracles import EPS, Loss, Problem, assert_optimal, shortfall, top_down
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -339,11 +339,11 @@ def spread(problem, values):
     return np.ptp(both), np.abs(both).max()
 
 
-def loss_interval(problem, values):
+def loss_interval(problem, values, accuracy=1e-13):
     """The loss, less and plus what rounding may do to it. Decimals cannot overflow."""
     extent, size = spread(problem, values)
     unit, seen = extent or size or 1, problem.weights > 0
-    shift = 1e-13 + (4 + len(values) ** 0.5) * EPS * size / unit
+    shift = accuracy + (4 + len(values) ** 0.5) * EPS * size / unit
     weights, residuals = problem.weights[seen], (problem.y - values)[seen] / unit
     cost = problem.loss.in_units_of(unit).cost
     loss = weights @ cost(residuals)
@@ -352,8 +352,8 @@ def loss_interval(problem, values):
     return [Decimal(loss + sign * error) * Decimal(unit) ** problem.loss.power for sign in (-1, 1)]
 
 
-def assert_loss(problem, values, loss, message):
-    low, high = map(float, loss_interval(problem, values))
+def assert_loss(problem, values, loss, message, accuracy=1e-13):
+    low, high = map(float, loss_interval(problem, values, accuracy))
     assert low - 1e-300 <= loss <= high + 1e-300, message
 
 
@@ -423,19 +423,23 @@ def judge_modes(mixture, rng):
     searches = [attempt(mixture, problem, choice) for choice in (ALL, mixture.fast_paths)]
     assert all((fit is None) == (full is None) for fit in searches)
     profile, found = (np.full(n, np.inf), []) if full is None else (full.profile, [full, *searches])
+    # A guess that passes its check may use all of the promise. Other fits are off by rounding.
+    accuracy = 1e-9 if mixture.fast_paths & FAST_PATHS["coarse"] else 1e-13
     for fit in found:
-        assert_loss(problem, fit.values, profile.min(), "the profile has a better mode")
+        assert_loss(problem, fit.values, profile.min(), "the profile has a better mode", accuracy)
 
     for mode in [*rng.integers(n, size=3), rng.choice(np.argsort(profile)[:9])]:
         fit = attempt(mixture, problem.with_mode(mode), mixture.fast_paths, mode=mode)
         if fit is None:
             assert profile[mode] == np.inf, f"the profile has a loss for the infeasible {mode}"
         else:
-            assert_loss(problem, fit.values, profile[mode], f"the profile is wrong at {mode}")
+            assert_loss(problem, fit.values, profile[mode], f"wrong profile at {mode}", accuracy)
             assert found, f"no mode was found, but {mode} is feasible"
             for best in found:
                 clipped = problem.clipped([best.values, fit.values])
-                least, rival = (loss_interval(clipped, each.values) for each in (best, fit))
+                least, rival = (
+                    loss_interval(clipped, each.values, accuracy) for each in (best, fit)
+                )
                 assert least[0] <= rival[1], f"{mode} is a better mode"
 
 

@@ -1,7 +1,7 @@
 """Newton's method for Huber's loss."""
 
-from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy, memset
 
 from ..core.loss cimport set_loss
 from ..core.problem cimport NO_MODE, Column, at
@@ -15,7 +15,19 @@ cdef enum:
     MOST_STEPS = 8
     FEW = 8  # changes that are no reason to give up
 
-cdef double LIGHT = 2.0**-20  # the share of its weight that a vertex has off its ramp
+cdef double LIGHT = 2.0**-16  # the share of its weight that a vertex has off its ramp
+cdef double STILL = 2.0**-18  # a step of this share of delta leaves an error of LIGHT times itself
+
+
+cdef struct Step:
+    # The least-squares problem, and the fit at which it was posed.
+    double* y
+    double* weight
+    double* values
+    signed char* sides
+    # Since the last one:
+    int changes  # of side
+    double moved
 
 
 cdef inline double median_of(double a, double b, double c) noexcept nogil:
@@ -51,41 +63,41 @@ cdef int start_from_blocks(
     return 0
 
 
-cdef int linearise(
-    const Problem* problem, const double* values, double* y, double* weight, signed char* sides
-) noexcept nogil:
-    """Pose the next step, and return how many vertices have changed sides."""
+cdef void linearise(const Problem* problem, const double* values, Step* step) noexcept nogil:
     cdef double[2] share = [1, LIGHT], stretch = [1, 1 / LIGHT]  # a branch would be a coin toss
-    cdef double residual, delta = problem.loss.delta
+    cdef double residual, weight, moved = 0, delta = problem.loss.delta
     cdef int v, side, changes = 0
     for v in range(problem.n):
-        residual = values[v] - problem.y[v]
-        side = (residual > delta) - (residual < -delta)
-        y[v] = values[v] - stretch[side != 0] * clamp(residual, -delta, delta)
-        weight[v] = share[side != 0] * at(problem.weight, v)
-        changes += (side != sides[v]) & (weight[v] > 0)
-        sides[v] = side
-    return changes
+        residual, weight = values[v] - problem.y[v], at(problem.weight, v)
+        side = (residual > delta) - (residual < -delta) if weight > 0 else 0
+        changes += side != step.sides[v]
+        moved = greater(moved, fabs(values[v] - step.values[v]) if weight > 0 else 0)
+        step.y[v] = values[v] - stretch[side != 0] * clamp(residual, -delta, delta)
+        step.weight[v], step.values[v], step.sides[v] = share[side != 0] * weight, values[v], side
+    step.changes, step.moved = changes, moved
 
 
 cdef int fit_by_newton(WindowSolver solver, const Problem* problem, double* values) except -1 nogil:
-    cdef int step, changes, before = 0, n = problem.n
+    cdef int steps, before = 0, n = problem.n
     cdef Problem squares = problem[0]
-    cdef double* y = take_doubles(solver.space, 2 * <size_t>n)
-    cdef signed char* sides = <signed char*>solver.space.take(n)
+    cdef double* y = take_doubles(solver.space, 3 * <size_t>n)
+    cdef Step step = Step(y, y + n, y + 2 * <size_t>n, <signed char*>solver.space.take(n), 0, 0)
     cdef bint done = False
-    squares.y, squares.weight = y, Column(y + n, 1)
+    squares.y, squares.weight = step.y, Column(step.weight, 1)
     set_loss(&squares.loss, INFINITY, INFINITY, INFINITY)
-    memset(sides, 0, n)
     start_from_blocks(solver, problem, values)
-    for step in range(MOST_STEPS + 1):
-        changes = linearise(problem, values, y, y + n, sides)
+    memset(step.sides, 0, n)
+    memcpy(step.values, values, n * sizeof(double))
+    for steps in range(MOST_STEPS + 1):
+        linearise(problem, values, &step)
         count_work(solver.space, n // 8)
-        done = step and not changes and is_optimal(solver.space, problem, NO_MODE, values)
-        if done or step == MOST_STEPS or (step > 1 and changes > before // 4 + FEW):
+        if steps and not step.changes and step.moved <= STILL * problem.loss.delta:
+            done = is_optimal(solver.space, problem, NO_MODE, values)
+            break
+        if steps == MOST_STEPS or (steps > 1 and step.changes > before // 4 + FEW):
             break
         if not fit_coarse_to_fine(solver, &squares, NO_MODE, values):
             break
-        before = changes
+        before = step.changes
     solver.space.taken -= 2
     return done
