@@ -90,7 +90,7 @@ def solve_short_series(
     if falling:
         least, most = -most, -least
     batch = Batch(y[None], 1.0, least, most, -inf, inf, None, None, None, False, None, loss)
-    values, losses = np.empty((1, len(y))), np.empty((1, 1))
+    values, losses = np.empty(batch.y.shape), np.empty((1, 1))
     try:
         counts = Driver(batch, Solution(values, losses, None, None)).solve(0, 1)
     except Unsolvable:

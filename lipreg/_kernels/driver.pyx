@@ -42,6 +42,9 @@ from .outliers cimport ClippingSolver
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale, survey
 from .tables cimport Tables, read_part, read_tables
 
+cdef enum:
+    FEW = 64  # vertices that take less time than it does to release the GIL and get it back
+
 FAST_PATHS = {
     "pooling": POOLING,
     "window": WINDOW,
@@ -157,8 +160,11 @@ cdef class Driver:
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
         """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
-        with nogil:
+        if self.values.shape[0] * self.values.shape[1] <= FEW:
             self.solve_range(first, stop)
+        else:
+            with nogil:
+                self.solve_range(first, stop)
         self.solver.collect_counts()
         return self.space.visits, self.space.fallbacks
 

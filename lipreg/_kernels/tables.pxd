@@ -1,5 +1,6 @@
 # The numbers of a batch, as the drivers read them.
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 
 from .core.problem cimport Column, Problem
@@ -17,13 +18,18 @@ cdef struct Tables:
 
 
 cdef inline int read_table(source, Table* table) except -1:
-    cdef const double[:, ::1] array
+    """An array is of float64, in two dimensions. A memoryview would show in a short call."""
+    cdef Py_buffer view
     if isinstance(source, float):
         table.column, table.row_stride, table.number = Column(&table.number, 0), 0, source
-    else:
-        array = source
-        table.column = Column(&array[0, 0], 1)
-        table.row_stride = array.shape[1] if array.shape[0] > 1 else 0
+        return 0
+    PyObject_GetBuffer(source, &view, PyBUF_C_CONTIGUOUS)
+    cdef bint is_table = view.ndim == 2 and view.itemsize == sizeof(double)
+    table.column = Column(<double*>view.buf, 1)
+    table.row_stride = view.shape[1] if is_table and view.shape[0] > 1 else 0
+    PyBuffer_Release(&view)
+    if not is_table:
+        raise TypeError("a table must be a float, or a 2-D array of float64")
     return 0
 
 
