@@ -1,6 +1,6 @@
 """The levels of blocks, and the tries on each."""
 
-from libc.math cimport fabs
+from libc.math cimport fabs, sqrt
 
 from ..core.pairs cimport Pair, absolute, add, both, load, multiply, pair_at, subtract, total
 from ..core.problem cimport NO_MODE, Column, Interval, at, bounds_at, everything, overlap
@@ -39,16 +39,19 @@ cdef inline Interval total_step(const Problem* problem, int peak, int a, int b) 
 
 
 cdef bint is_tight(Workspace space, const Problem* problem) noexcept nogil:
-    """Noise is judged across a block, since it may be correlated, and no outlier counts much."""
+    """Noise is judged by the means of blocks, as it may be correlated. No outlier counts much."""
     cdef int k, v, n = problem.n
     cdef double rise, noise, ratios = 0
+    cdef Column y = Column(problem.y, 1)
     cdef Interval step
     if space.fast_paths & FORCED or n < SHORTEST:
         return space.fast_paths & FORCED and n > 1
     for k in range(SAMPLE):
-        v = <long long>(n - BLOCK) * k // SAMPLE
-        step, rise = total_step(problem, n, v, v + BLOCK), problem.y[v + BLOCK] - problem.y[v]
-        noise = lesser(fabs(rise - clamp(rise, step.low, step.high)), 2 * problem.loss.delta)
+        v = <long long>(n - 2 * BLOCK) * k // SAMPLE
+        step = total_step(problem, n, v + BLOCK // 2, v + BLOCK // 2 + BLOCK)
+        rise = (sum_of_block(y, v + BLOCK) - sum_of_block(y, v)) / BLOCK
+        noise = sqrt(BLOCK) * fabs(rise - clamp(rise, step.low, step.high))
+        noise = lesser(noise, 2 * problem.loss.delta)
         if noise > 0:
             ratios += lesser(noise * BLOCK / (step.high - step.low), 8 * TIGHT)
     return ratios > SAMPLE * TIGHT
