@@ -51,13 +51,14 @@ tests:
       pip_check: true
   - files:
       source:
+        - pyproject.toml
         - tests/
     requirements:
       run:
         - pytest
         - scipy >=1.12
     script:
-      - pytest tests/test_known_answers.py tests/test_act.py
+      - pytest tests/kernels/test_known_answers.py tests/kernels/test_act.py
 
 about:
   homepage: FILL_IN

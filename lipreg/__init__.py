@@ -1,5 +1,7 @@
 """Exact Lipschitz isotonic and unimodal regression on paths, trees and graphs."""
 
+import sys as _sys
+
 try:
     from ._version import __version__
 except ModuleNotFoundError:
@@ -10,12 +12,16 @@ except ModuleNotFoundError:
     ) from None
 
 from . import act
-from ._api import isotonic, tree_isotonic, tree_unimodal, unimodal
-from ._errors import InfeasibleError
-from ._fit import Fit
-from ._forest import Forest
-from ._graph import Graph
-from ._graph_api import graph_isotonic, grid_isotonic
+from ._fitting.fit import Fit
+from ._functions.graphs import graph_isotonic, grid_isotonic
+from ._functions.paths import isotonic, unimodal
+from ._functions.trees import tree_isotonic, tree_unimodal
+from ._reading.errors import InfeasibleError
+from ._shapes.forest import Forest
+from ._shapes.graph import Graph
+
+# Released pickles that refer to a function look for it in these modules.
+_sys.modules["lipreg._api"] = _sys.modules["lipreg._graph_api"] = _sys.modules[__name__]
 
 __all__ = [
     "Fit",

@@ -7,10 +7,11 @@ from typing import Any, Literal, NamedTuple, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Floats, as_array, as_floats, check_size, require
 from ._kernels.act.affine_chain import AffineChain, build
 from ._kernels.act.affine_sums import combine, invert_sum
-from ._state import State, reading, stamped
+from ._reading.arguments import Floats, as_array, as_floats, check_size
+from ._reading.errors import require
+from ._reading.state import State, reading, stamped
 
 __all__ = ["AffineCompositionTree", "TreeSet"]
 

@@ -4,38 +4,16 @@ version = configure_file(
   configuration: {'VERSION': meson.project_version()},
 )
 
-py.install_sources(
-  version,
-  '__init__.py',
-  '_api.py',
-  '_arguments.py',
-  '_arrangement.py',
-  '_docstrings.py',
-  '_edges.py',
-  '_errors.py',
-  '_estimator_state.py',
-  '_explanations.py',
-  '_fit.py',
-  '_forest.py',
-  '_graph.py',
-  '_graph_api.py',
-  '_grid.py',
-  '_ids.py',
-  '_losses.py',
-  '_positions.py',
-  '_problem.py',
-  '_progress.py',
-  '_samples.py',
-  '_solve.py',
-  '_sorting.py',
-  '_state.py',
-  '_times.py',
-  '_topology.py',
-  '_version.pyi',
-  'act.py',
-  'estimators.py',
-  'py.typed',
-  subdir: 'lipreg',
-)
+py.install_sources(version, '__init__.py', '_version.pyi', 'act.py', 'py.typed', subdir: 'lipreg')
+
+# The layers, from the most basic. docs/contributing.md says what each is for.
+foreach layer : ['_reading', '_shapes', '_fitting', '_functions', 'estimators']
+  install_subdir(
+    layer,
+    install_dir: py.get_install_dir() / 'lipreg',
+    install_tag: 'python-runtime',
+    exclude_directories: '__pycache__',
+  )
+endforeach
 
 subdir('_kernels')

@@ -7,10 +7,7 @@ path        the solvers on a path                                  sections 4 an
 tree        the solvers on a tree                                  sections 6 and 7
 fast_paths  quicker ways to the same fits
 graph       the solver on any graph, by rounds of tree fits
-driver.pyx  the way in, with `scaling`, `feasibility` and `gaps` round a solver
-
-`graph_driver` is the way in for graphs, and `tables` serves both. Under a robust loss, `outliers`
-clips the data that lie far from their `bulk`. `interpolation` reads a finished fit.
+drivers     the way in, and all that surrounds a solver
 
 Up to `tree`, this is the paper's algorithm, and it runs with all of `fast_paths` switched off.
 Read a module's ``.pxd`` before its ``.pyx``. docs/how_it_works.md defines the few special words.

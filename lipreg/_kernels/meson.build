@@ -38,7 +38,7 @@ layers = {
     'solvers',
   ],
   'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'harmonic'],
-  '.': [
+  'drivers': [
     'scaling',
     'bulk',
     'outliers',
@@ -85,7 +85,7 @@ py.extension_module('_cyutility', memoryviews, subdir: 'lipreg/_kernels', instal
 fs = import('fs')
 libm = cc.find_library('m', required: false)
 foreach layer, names : layers
-  folder = layer == '.' ? 'lipreg/_kernels' : 'lipreg/_kernels' / layer
+  folder = 'lipreg/_kernels' / layer
   py.install_sources(layer / '__init__.py', subdir: folder)
   foreach name : names
     py.extension_module(
@@ -104,4 +104,5 @@ foreach layer, names : layers
   endforeach
 endforeach
 
+py.install_sources('__init__.py', subdir: 'lipreg/_kernels')
 py.install_sources('core/threads.py', subdir: 'lipreg/_kernels/core')

@@ -1,6 +1,6 @@
 from typing import final
 
-from ..._arguments import Floats
+from ..._reading.arguments import Floats
 
 NOT_MONOTONE: str
 

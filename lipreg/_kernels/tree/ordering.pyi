@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arguments import Indices
+from ..._reading.arguments import Indices
 
 def post_order(
     parent: Indices,

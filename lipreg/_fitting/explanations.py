@@ -1,0 +1,86 @@
+"""The kernels' refusals, in the caller's terms."""
+
+from typing import Any
+
+import numpy as np
+
+from .._reading.data import Data
+from .._reading.errors import InfeasibleError, complaint
+from .._shapes.topology import Topology
+from .problem import Batch, Table
+
+
+def explain(
+    data: Data,
+    topology: Topology,
+    batch: Batch,
+    reason: str,
+    row: int,
+    position: int,
+    clash: Any,
+) -> ValueError:
+    """The arguments from `reason` on are those of ``Unsolvable``."""
+    if reason == "not finite":
+        fine = ~np.isinf(data.y) if batch.omit_nan else np.isfinite(data.y)
+        missing = np.isnan(data.y.flat[fine.argmin()])
+        advice = "nan_policy='omit' skips missing values" if missing else ""
+        return ValueError(complaint("y", data.y, fine, "must be finite", advice))
+
+    where = ""
+    if data.others:
+        where = f" of the problem at index {tuple(map(int, np.unravel_index(row, data.others)))}"
+    if reason == "unobserved":
+        part = topology.describe_part(position)
+        return ValueError(
+            f"weights are all 0 in the {part}{where}, so it has no observation; "
+            "nan_policy='omit' returns NaN for it"
+        )
+    if reason == "overflow":
+        return ValueError(
+            f"min_slope and max_slope force the fit{where} beyond the range of float64"
+        )
+
+    if reason == "cycle":
+        positions, length = clash
+        names = [topology.describe(each) for each in positions]
+        rest = f", and {length - len(names):,} more" if length > len(names) else ""
+        return InfeasibleError(
+            f"min_slope and max_slope cannot be met round a cycle, where the steps must add up to "
+            f"0: {', '.join(names)}{rest}"
+        )
+
+    message = f"y_min and y_max{where} cannot be met"
+    if clash is not None and clash[0] == clash[1]:
+        floor, ceiling = _distinct(*(_at(t, row, clash[0]) for t in (batch.floor, batch.ceiling)))
+        place = topology.describe(clash[0])
+        return InfeasibleError(f"{message}: y_min = {floor} is above y_max = {ceiling} at {place}")
+    message += " within the slope bounds"
+    if reason == "no mode":
+        message += f", wherever the mode is. With the mode at {topology.describe(position)}"
+    return InfeasibleError(f"{message}: {_clash(topology, batch, row, clash)}")
+
+
+def _clash(topology: Topology, batch: Batch, row: int, clash: tuple[int, int, float] | None) -> str:
+    if clash is None:
+        return "they miss by a rounding error"
+    start, end, least_rise = clash
+    floor, ceiling = _at(batch.floor, row, start), _at(batch.ceiling, row, end)
+    way = (
+        f"from y_min = {floor:.12g} at {topology.describe(start)} "
+        f"to y_max = {ceiling:.12g} at {topology.describe(end)}"
+    )
+    if least_rise > 0:
+        needed, allowed = _distinct(least_rise, ceiling - floor)
+        return f"{way}, the slopes need a rise of {needed}, and the bounds allow {allowed}"
+    needed, allowed = _distinct(floor - ceiling, abs(least_rise))
+    return f"{way}, the bounds need a fall of {needed}, and the slopes allow {allowed}"
+
+
+def _at(table: Table, row: int, position: int) -> float:
+    return table if isinstance(table, float) else float(table[row % len(table), position])
+
+
+def _distinct(a: float, b: float) -> tuple[str, str]:
+    """Two numbers, with enough digits to differ."""
+    digits = 12 if f"{a:.12g}" != f"{b:.12g}" else 17
+    return f"{a:.{digits}g}", f"{b:.{digits}g}"

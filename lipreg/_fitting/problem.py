@@ -1,0 +1,170 @@
+"""From arguments to the normal form that all fitting functions share."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._reading.arguments import Floats, Indices, as_floats, as_indices, warn_of_unit
+from .._reading.data import Data
+from .._reading.errors import InfeasibleError, require
+from .._shapes.layouts import Adjacency, Layout
+from .._shapes.path import Path
+from .._shapes.topology import EdgeList, Topology
+from .losses import SQUARED, Loss
+
+NanPolicy = Literal["raise", "omit"]
+#: A number, one row that all problems share, or a row for each; in the solvers' order.
+Table = float | Floats
+
+_NO_BOUND = {-math.inf: "-inf means no bound", math.inf: "inf means no bound"}
+
+
+@dataclass(slots=True)
+class Batch:
+    """Problems as ``problem.pxd`` describes them, one row of `y` each."""
+
+    y: Floats
+    weights: Table
+    least: Table
+    most: Table
+    floor: Table
+    ceiling: Table
+    layout: Layout | Adjacency | None
+    x: Floats | None  # these two say how to interpolate across gaps
+    lengths: Floats | None
+    omit_nan: bool
+    modes: Indices | None  # fixed ones, by row and tree, as positions within the tree
+    loss: Loss = SQUARED
+
+
+def step_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> tuple[Table, Table]:
+    if type(min_slope) is float and type(max_slope) is float and min_slope <= max_slope:
+        if type(edges) is Path and edges.x is None:
+            return min_slope, max_slope  # a short call is mostly this kind of work
+        return edges.steps(min_slope), edges.steps(max_slope)
+    low = _slopes("min_slope", min_slope, edges, -math.inf)
+    high = _slopes("max_slope", max_slope, edges, math.inf)
+    if isinstance(low, float) and not isinstance(high, float):
+        require("max_slope", high, low <= high, "must not be below min_slope")
+    else:
+        require("min_slope", low, low <= high, "must not exceed max_slope")
+    return edges.steps(low), edges.steps(high)
+
+
+def normalise(
+    data: Data,
+    topology: Topology,
+    falling: bool,
+    steps: tuple[Table, Table],
+    weights: ArrayLike | None,
+    y_min: ArrayLike | None,
+    y_max: ArrayLike | None,
+    nan_policy: str,
+    mode: ArrayLike | None = None,
+) -> Batch:
+    if not isinstance(nan_policy, str) or nan_policy not in ("raise", "omit"):
+        raise ValueError(f"nan_policy must be 'raise' or 'omit', not {nan_policy!r}")
+    least, most = steps
+    if not (type(least) is type(most) is float and least < math.inf and most > -math.inf):
+        least, most = _step_tables(data, topology, least, most)
+    if falling:
+        least, most = -most, -least
+    floor: Table = -math.inf
+    ceiling: Table = math.inf
+    if y_min is not None or y_max is not None:
+        floor, ceiling = _value_bounds(data, topology, y_min, y_max)
+    has_gaps = weights is not None or nan_policy == "omit"
+    return Batch(
+        data.to_rows(data.y, topology.order),
+        1.0 if weights is None else _weights(data, topology, weights),
+        least,
+        most,
+        floor,
+        ceiling,
+        topology.layout,
+        topology.x if has_gaps else None,
+        topology.lengths if has_gaps else None,
+        nan_policy == "omit",
+        None if mode is None else _modes(data, topology, mode),
+    )
+
+
+def _slopes(name: str, given: ArrayLike, edges: EdgeList, unbounded: float) -> Table:
+    slopes: Table
+    if isinstance(given, float) or (isinstance(given, int) and abs(given) < 2**63):
+        slopes = float(given)
+    else:
+        array = as_floats(name, given)
+        warn_of_unit(name, given, "units of y per unit of length")
+        slopes = edges.slopes(name, array, unbounded) if array.ndim else float(array)
+    require(name, slopes, slopes == slopes, "must not be NaN", advice=_NO_BOUND[unbounded])
+    return slopes
+
+
+def _step_tables(data: Data, topology: Topology, least: Table, most: Table) -> tuple[Table, Table]:
+    infinite = np.equal(least, math.inf) | np.equal(most, -math.inf)
+    if isinstance(topology.layout, Layout):
+        infinite = infinite & (topology.layout.up > 0)  # a root has no edge
+    if infinite.any() and data.n > 1:
+        edge = topology.describe_edge(int(infinite.argmax()))
+        raise InfeasibleError(f"min_slope and max_slope force an infinite step on the {edge}")
+    return (
+        least if isinstance(least, float) else least[None],
+        most if isinstance(most, float) else most[None],
+    )
+
+
+def _table(array: Floats, data: Data, topology: Topology) -> Table:
+    return data.to_rows(array, topology.order) if array.ndim else float(array)
+
+
+def _weights(data: Data, topology: Topology, given: ArrayLike) -> Table:
+    weights = data.by_vertex("weights", given)
+    if not (weights.min(initial=0) >= 0 and weights.max(initial=0) < math.inf):
+        fine = (weights >= 0) & (weights < math.inf)
+        require("weights", weights, fine, "must be finite and >= 0")
+    return _table(weights, data, topology)
+
+
+def _value_bounds(
+    data: Data, topology: Topology, y_min: ArrayLike | None, y_max: ArrayLike | None
+) -> tuple[Table, Table]:
+    tables = []
+    for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
+        bounds = data.by_vertex(name, none if given is None else given)
+        if not isinstance(given, float | int | None):
+            warn_of_unit(name, given, "the units of y")
+        advice = _NO_BOUND[none]
+        require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
+        require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)
+        tables.append(none if (bounds == none).all() else _table(bounds, data, topology))
+    return tables[0], tables[1]
+
+
+def _modes(data: Data, topology: Topology, mode: ArrayLike) -> Indices:
+    vertices = as_indices("mode", mode, 0, data.n)
+    ends: NDArray[Any] = np.array([data.n]) if topology.layout is None else topology.layout.ends
+    if topology.layout is None:
+        shape, unit = data.others, "series"
+    else:
+        shape, unit = (*data.others, len(ends)), "tree"
+    try:
+        if topology.layout is not None and (vertices.shape[-1:] or (1,)) != (len(ends),):
+            raise ValueError
+        positions = np.broadcast_to(vertices, shape).reshape(math.prod(data.others), len(ends))
+    except ValueError:
+        raise ValueError(
+            f"mode must hold one vertex per {unit}: shape {shape}, not {vertices.shape}"
+        ) from None
+
+    positions = np.sort(positions if topology.position is None else topology.position[positions])
+    starts = np.append(0, ends)[:-1]
+    if topology.layout is not None and ((positions < starts) | (positions >= ends)).any():
+        row = positions[((positions < starts) | (positions >= ends)).any(axis=1).argmax()]
+        missed = np.setdiff1d(np.arange(len(ends)), np.searchsorted(ends, row, side="right"))[0]
+        tree = topology.describe_part(ends[missed] - 1)
+        raise ValueError(f"mode must hold one vertex per tree, but the {tree} has none")
+    return np.ascontiguousarray(positions - starts, dtype=np.intp)

@@ -1,0 +1,82 @@
+"""The parts that the fitting functions' docstrings share."""
+
+import textwrap
+from collections.abc import Callable
+from typing import TypeVar
+
+from .._fitting.fit import Fit
+
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Fit])
+
+_SHARED_DOCS = {
+    "y": """
+y : array_like
+    The data: any real numbers. `axis` runs over the vertices, and any other axes hold
+    independent problems.""",
+    "x": """
+x : array_like, shape (n,), optional
+    The positions, in any order: numbers, dates, durations or an ordered categorical. An
+    edge's length is the gap between neighbours, or 1 without `x`. Points with exactly equal
+    `x` share one fitted value.
+per : timedelta, optional
+    With dates or durations as `x`, slopes are per this much time. It is needed if some
+    slope bound is finite and not 0.""",
+    "tree": """
+tree : Forest or array_like of int
+    The trees, or a parent array for `Forest`. Each tree is fitted on its own.""",
+    "peak": """
+valley : bool, default False
+    Fit one lowest point instead. The slopes then bound the fall towards it.
+mode : int or array_like of int, optional
+    Fix the mode at this index instead of searching: one for each series or tree.
+profile : bool, default False
+    Also find the least loss with the mode at every vertex.""",
+    "slopes": """
+max_slope, min_slope : float or array_like, default inf and 0
+    Bounds on each edge's step divided by its length, of either sign or infinite. An
+    array has one value per edge: n - 1 on a path, where `x` must then rise strictly, and
+    otherwise in the order in which the edges were given.""",
+    "options": """
+weights : float or array_like, optional
+    Finite and >= 0: a number, one value per vertex, or the shape of `y`.
+y_min, y_max : float or array_like, optional
+    Bounds on the fitted values, shaped as `weights`. Equal values pin a vertex.""",
+    "loss": """
+loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
+    What a vertex costs, times its weight, with ``r = y - s``: ``r**2``; ``abs(r)``;
+    ``max(quantile * r, (quantile - 1) * r)``; or ``r**2`` up to ``abs(r) = delta`` and
+    ``2 * delta * abs(r) - delta**2`` beyond. Where many fits are optimal, the result is the
+    midpoint of the least and the greatest.
+quantile : float, optional
+    For ``loss='quantile'``: strictly between 0 and 1.
+delta : float, optional
+    For ``loss='huber'``: positive, in the units of `y`.""",
+    "gaps": """
+nan_policy : {'raise', 'omit'}, default 'raise'
+    With 'omit', NaN, None and masked entries of `y` get the weight 0. Such a vertex takes the
+    mean of its neighbours, weighted by 1 / length, as far as the constraints allow.""",
+    "axis": """
+axis : int, default -1
+    The axis of `y` that runs over the vertices. For the columns of a table it is 0.""",
+    "workers": """
+workers : int, default 1
+    The number of threads, or -1 for all cores. It never changes the result.""",
+    "progress": """
+progress : bool, default False
+    Show one updating line on standard error, through tqdm if it is installed.""",
+    "raises": """
+InfeasibleError
+    If no fit can meet the bounds.
+ValueError, TypeError
+    For bad input. The message names the argument and the first offending index.""",
+}
+
+
+def documented(function: FunctionT) -> FunctionT:
+    """Fill in the lines of a docstring that read ``{name}``, and name the public module."""
+    function.__module__ = "lipreg"
+    if function.__doc__:  # python -OO strips them
+        head, _, rest = function.__doc__.partition("\n")
+        parts = {name: text.strip() for name, text in _SHARED_DOCS.items()}
+        function.__doc__ = f"{head}\n{textwrap.dedent(rest).format_map(parts)}"
+    return function

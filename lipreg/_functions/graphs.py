@@ -1,0 +1,157 @@
+"""The fitting functions on graphs and grids."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._fitting.fit import Fit
+from .._fitting.problem import Batch, NanPolicy, normalise, step_bounds
+from .._fitting.progress import Progress
+from .._fitting.solve import solve
+from .._reading.arguments import as_flag, thread_count
+from .._reading.data import LAST, Data, column_advice, read_data, read_grid_data
+from .._shapes.graph import Graph, graph_of
+from .._shapes.grid import Grid
+from .._shapes.topology import Topology
+from .docstrings import documented
+
+
+@documented
+def graph_isotonic(
+    y: ArrayLike,
+    graph: Graph | ArrayLike,
+    *,
+    increasing: bool = True,
+    max_slope: ArrayLike = math.inf,
+    min_slope: ArrayLike = 0.0,
+    weights: ArrayLike | None = None,
+    y_min: ArrayLike | None = None,
+    y_max: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    axis: int = LAST,
+    workers: int = 1,
+    progress: bool = False,
+) -> Fit:
+    """Find the least-squares fit that rises along every edge of a graph, with bounded slopes.
+
+    The slopes bound ``(s[v] - s[u]) / length`` on each edge ``(u, v)``. The fit is exact, but
+    no polynomial bound on the time is known. It is near linear if the fit joins the vertices
+    into small rigid groups. A path or a forest goes to its own solver, and takes O(n log n).
+
+    Parameters
+    ----------
+    {y}
+    graph : Graph or array_like of int, shape (m, 2)
+        Any directed graph, or its edges. Each component is fitted on its own.
+    increasing : bool, default True
+        If False, the fit falls along the edges, and the slopes bound the fall.
+    {slopes}
+    {options}
+    {gaps}
+    {axis}
+    {workers}
+    {progress}
+
+    Returns
+    -------
+    Fit
+        With ``values`` and ``loss``.
+
+    Raises
+    ------
+    {raises}
+
+    Examples
+    --------
+    Two ways lead from vertex 0 to vertex 3:
+
+    >>> import lipreg
+    >>> lipreg.graph_isotonic([0, 4, 2, 1], [(0, 1), (0, 2), (1, 3), (2, 3)])
+    Fit(values=[0, 2.5, 2, 2.5], loss=4.5)
+    """
+    data = read_data(y, axis)
+    topology = graph_of(graph, data.n, column_advice(data, axis))
+    falling = not as_flag("increasing", increasing)
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
+    turned = topology.graph._arrangement.turned
+    if turned is not None:
+        least, most = np.atleast_2d(batch.least, batch.most)
+        batch.least, batch.most = np.where(turned, -most, least), np.where(turned, -least, most)
+    return _solve(data, topology, batch, workers, progress)
+
+
+@documented
+def grid_isotonic(
+    y: ArrayLike,
+    *,
+    x: ArrayLike | tuple[ArrayLike | None, ...] | None = None,
+    increasing: bool | Sequence[bool] = True,
+    max_slope: ArrayLike | tuple[ArrayLike, ...] = math.inf,
+    min_slope: ArrayLike | tuple[ArrayLike, ...] = 0.0,
+    weights: ArrayLike | None = None,
+    y_min: ArrayLike | None = None,
+    y_max: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
+    axis: int | Sequence[int] | None = None,
+    workers: int = 1,
+    progress: bool = False,
+) -> Fit:
+    """Find the least-squares fit that rises along every axis of a grid, with bounded slopes.
+
+    This is `graph_isotonic` with an edge from each cell to the next along each axis. `x`,
+    `increasing` and the slopes are one value, or a tuple with one entry for each of these axes.
+
+    Parameters
+    ----------
+    y : array_like
+        The data: any real numbers.
+    x : float, array_like or tuple of these, optional
+        The spacing of the cells or their rising positions, as in `numpy.gradient`. By
+        default the spacing is 1.
+    increasing : bool or tuple of bool, default True
+        If False, the fit falls along that axis, and the slopes bound the fall.
+    max_slope, min_slope : float, array_like or tuple of these, default inf and 0
+        Bounds on each step divided by its length. For a surface that may go either way, give
+        ``min_slope=-g, max_slope=g``. An array has one value per edge, and broadcasts to the
+        shape of `numpy.diff` of the grid along its axis.
+    weights : array_like, optional
+        Finite and >= 0. It broadcasts to `y`.
+    y_min, y_max : array_like, optional
+        Bounds on the fitted values, which broadcast to `y`. Equal values pin a cell.
+    {gaps}
+    axis : int or tuple of int, optional
+        The axes that form the grid; by default all. Any others hold independent problems.
+    {workers}
+    {progress}
+
+    Returns
+    -------
+    Fit
+        With ``values`` and ``loss``.
+
+    Raises
+    ------
+    {raises}
+
+    Examples
+    --------
+    >>> import lipreg
+    >>> lipreg.grid_isotonic([[0, 4], [2, 1]]).values
+    array([[0. , 2.5],
+           [2. , 2.5]])
+    """
+    data = read_grid_data(y, axis)
+    grid = Grid(data.shape, x, increasing)
+    steps = grid.step_bounds(min_slope, max_slope)
+    batch = normalise(data, grid, grid.falling, steps, weights, y_min, y_max, nan_policy)
+    return _solve(data, grid, batch, workers, progress)
+
+
+def _solve(data: Data, topology: Topology, batch: Batch, workers: int, progress: bool) -> Fit:
+    threads = thread_count(workers)
+    with Progress() if as_flag("progress", progress) else contextlib.nullcontext() as line:
+        return solve(data, topology, batch, threads, progress=line)

@@ -1,0 +1,137 @@
+"""The fitting functions on trees."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from .._fitting.fit import Fit
+from .._fitting.losses import LossName, read_loss
+from .._fitting.problem import NanPolicy, normalise, step_bounds
+from .._fitting.solve import solve
+from .._reading.arguments import as_flag, thread_count
+from .._reading.data import LAST
+from .._shapes.forest import Forest
+from .._shapes.trees import read_trees
+from .docstrings import documented
+
+
+@documented
+def tree_isotonic(
+    y: ArrayLike,
+    tree: Forest | ArrayLike,
+    *,
+    increasing: bool = True,
+    max_slope: ArrayLike = math.inf,
+    min_slope: ArrayLike = 0.0,
+    weights: ArrayLike | None = None,
+    y_min: ArrayLike | None = None,
+    y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
+    nan_policy: NanPolicy = "raise",
+    axis: int = LAST,
+    workers: int = 1,
+) -> Fit:
+    """Find the best fit that rises towards the root, with bounded slopes.
+
+    The slopes bound ``(s[parent] - s[child]) / length`` on every edge. It takes
+    O(n log n) time on every shape of tree.
+
+    Parameters
+    ----------
+    {y}
+    {tree}
+    increasing : bool, default True
+        If False, the fit falls towards the root, as a river does, and the slopes bound
+        the fall.
+    {slopes}
+    {options}
+    {loss}
+    {gaps}
+    {axis}
+    {workers}
+
+    Returns
+    -------
+    Fit
+        With ``values`` and ``loss``.
+
+    Raises
+    ------
+    {raises}
+
+    Examples
+    --------
+    Two streams join at vertex 2, which lies too high, and leave at vertex 3:
+
+    >>> import lipreg
+    >>> lipreg.tree_isotonic([9, 5, 6, 1], [2, 2, 3, -1], increasing=False, min_slope=1)
+    Fit(values=[9, 6, 5, 1], loss=2)
+    """
+    data, topology = read_trees(y, axis, tree)
+    falling = not as_flag("increasing", increasing)
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
+    batch.loss = read_loss(loss, quantile, delta)
+    return solve(data, topology, batch, thread_count(workers))
+
+
+@documented
+def tree_unimodal(
+    y: ArrayLike,
+    tree: Forest | ArrayLike,
+    *,
+    valley: bool = False,
+    mode: ArrayLike | None = None,
+    profile: bool = False,
+    max_slope: ArrayLike = math.inf,
+    min_slope: ArrayLike = 0.0,
+    weights: ArrayLike | None = None,
+    y_min: ArrayLike | None = None,
+    y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
+    nan_policy: NanPolicy = "raise",
+    axis: int = LAST,
+    workers: int = 1,
+) -> Fit:
+    """Find the best fit with one peak in each tree, with bounded slopes.
+
+    The slopes bound the rise towards the mode along every edge, and the mode is the best
+    of all vertices, wherever the roots are. It takes O(n log^3 n) time at worst.
+
+    Parameters
+    ----------
+    {y}
+    {tree}
+    {peak}
+    {slopes}
+    {options}
+    {loss}
+    {gaps}
+    {axis}
+    {workers}
+
+    Returns
+    -------
+    Fit
+        With ``values``, ``loss``, ``mode`` and ``profile``.
+
+    Raises
+    ------
+    {raises}
+
+    Examples
+    --------
+    >>> import lipreg
+    >>> lipreg.tree_unimodal([2, 1, 9, 1], [-1, 0, 0, 0], max_slope=3)
+    Fit(values=[4, 1, 7, 1], loss=8, mode=[2])
+    """
+    data, topology = read_trees(y, axis, tree)
+    falling = as_flag("valley", valley)
+    steps = step_bounds(topology, min_slope, max_slope)
+    batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy, mode)
+    batch.loss = read_loss(loss, quantile, delta)
+    return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))

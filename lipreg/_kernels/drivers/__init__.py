@@ -1,0 +1,6 @@
+"""The way into the solvers, and all that surrounds them.
+
+Start with ``driver.pyx``, for paths and trees, or ``graph_driver.pyx``. Each reads its `tables`,
+and puts `scaling`, `feasibility` and `gaps` round a solver. Under a robust loss, `outliers` clips
+the data that lie far from their `bulk`. `interpolation` reads a finished fit.
+"""

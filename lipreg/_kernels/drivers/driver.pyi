@@ -1,0 +1,22 @@
+from threading import Event
+from typing import Self, final
+
+from ..._fitting.problem import Batch
+from ..._fitting.solve import Solution
+
+FAST_PATHS: dict[str, int]
+SWITCHES: dict[str, int]
+
+class Unsolvable(Exception): ...
+
+@final
+class Driver:
+    def __new__(
+        cls,
+        batch: Batch,
+        solution: Solution,
+        threaded: bool = False,
+        stop: Event | None = None,
+        fast_paths: int = ...,
+    ) -> Self: ...
+    def solve(self, first: int, stop: int) -> tuple[int, int]: ...

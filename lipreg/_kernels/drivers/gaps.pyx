@@ -1,0 +1,211 @@
+"""Interpolation across gaps."""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs
+
+from ..core.problem cimport (
+    NO_MODE,
+    Column,
+    Interval,
+    at,
+    bounds_at,
+    everything,
+    flattest,
+    parent_of,
+    reroot,
+    shifted,
+    step_at,
+)
+from ..core.scalars cimport clamp, greater, lesser, line_through, mix
+from ..core.workspace cimport take_doubles
+from .feasibility cimport clamp_fit, enforce, find_modes
+
+
+cdef inline bint is_observed(const Problem* problem, int v) noexcept nogil:
+    return at(problem.weight, v) > 0
+
+
+cdef inline int next_observed(const Problem* problem, int v, int direction) noexcept nogil:
+    """-1 or n if there is none."""
+    v += direction
+    while 0 <= v < problem.n and not is_observed(problem, v):
+        v += direction
+    return v
+
+
+cdef inline double between(
+    const double* x, const double* values, int a, int b, int v
+) noexcept nogil:
+    if x == NULL:
+        return mix(values[a], values[b], <double>(v - a) / (b - a))
+    return line_through(x[a], values[a], x[b], values[b], x[v])
+
+
+cdef Interval total_step(const Problem* problem, int a, int b) noexcept nogil:
+    cdef Interval total = Interval(0, 0)
+    cdef int edge
+    for edge in range(a, b):
+        total = shifted(total, step_at(problem, edge))
+    return total
+
+
+cdef double value_at_mode(
+    const Problem* problem, const double* x, int mode, const double* values
+) noexcept nogil:
+    """The most natural value for a mode in a gap, where the line has to bend."""
+    cdef int a = next_observed(problem, mode, -1), b = next_observed(problem, mode, 1)
+    if a < 0:
+        return values[b] + flattest(total_step(problem, mode, b))
+    if b == problem.n:
+        return values[a] + flattest(total_step(problem, a, mode))
+    cdef Interval left = total_step(problem, a, mode), right = total_step(problem, mode, b)
+    return clamp(
+        between(x, values, a, b, mode),
+        lesser(values[mode], greater(values[a] + left.low, values[b] + right.low)),
+        greater(values[mode], lesser(values[a] + left.high, values[b] + right.high)),
+    )
+
+
+cdef void aim_on_path(
+    const Problem* problem, const double* x, int mode, double* values
+) noexcept nogil:
+    cdef int v, a = -1, b, n = problem.n
+    cdef double sign = 1 if mode == NO_MODE else -1
+    if mode != NO_MODE and not is_observed(problem, mode):
+        values[mode] = value_at_mode(problem, x, mode, values)
+    for b in range(n):
+        if not is_observed(problem, b) and b != mode:
+            continue
+        for v in range(b - 1, a, -1):
+            if a < 0:
+                values[v] = values[v + 1] - flattest(step_at(problem, v))
+            else:
+                values[v] = between(x, values, a, b, v)
+        a = b
+    for v in range(a + 1, n):
+        values[v] = values[v - 1] + sign * flattest(step_at(problem, v - 1))
+
+
+cdef int aim_on_tree(
+    Workspace space, const Problem* problem, const double* lengths, double* values
+) except -1 nogil:
+    """The aims are the potentials in a network whose resistances are the lengths.
+
+    Going up, each subtree is reduced to one potential behind one resistance. Going down, a
+    vertex divides the difference between that and its parent.
+    """
+    cdef double* below = take_doubles(space, problem.n)
+    cdef double through, share
+    cdef int v, parent
+    for v in range(problem.n):
+        below[v] = 0 if is_observed(problem, v) else INFINITY
+    for v in range(problem.n - 1):
+        parent, through = parent_of(problem, v), below[v] + (1 if lengths == NULL else lengths[v])
+        if below[parent] == 0 or through == INFINITY:
+            continue
+        if below[parent] == INFINITY:
+            values[parent], below[parent] = values[v], through
+        else:
+            share = below[parent] / (below[parent] + through)
+            values[parent], below[parent] = mix(values[parent], values[v], share), share * through
+    for v in range(problem.n - 2, -1, -1):
+        if below[v] == INFINITY:
+            values[v] = values[parent_of(problem, v)]
+        elif below[v] > 0:
+            share = below[v] / (below[v] + (1 if lengths == NULL else lengths[v]))
+            values[v] = mix(values[v], values[parent_of(problem, v)], share)
+    space.taken -= 1
+    return 0
+
+
+cdef int pin_observed(
+    Workspace space, Problem* problem, const double* values, const char* only
+) except -1 nogil:
+    """Other vertices keep their value bounds; with `only`, just those that it marks."""
+    cdef double* floor = take_doubles(space, 2 * <size_t>problem.n)
+    cdef double* ceiling = floor + problem.n
+    cdef Interval bounds
+    cdef int v
+    for v in range(problem.n):
+        if is_observed(problem, v):
+            bounds = Interval(values[v], values[v])
+        else:
+            bounds = bounds_at(problem, v) if only == NULL or only[v] else everything()
+        floor[v], ceiling[v] = bounds.low, bounds.high
+    problem.floor, problem.ceiling = Column(floor, 1), Column(ceiling, 1)
+    return 0
+
+
+cdef int leave_gap(
+    Workspace space, const Problem* problem, int mode, const double* values
+) except -1 nogil:
+    """The first neighbour of the mode's gap that can be the mode of the same fit, or else it."""
+    cdef Problem pinned = problem[0]
+    cdef int v, top = mode, root = problem.n - 1
+    cdef char* in_gap = <char*>space.take(2 * <size_t>problem.n)
+    cdef char* feasible = in_gap + problem.n
+    while top < root and not is_observed(problem, parent_of(problem, top)):
+        top = parent_of(problem, top)
+    for v in range(root, -1, -1):
+        in_gap[v] = v == top or (
+            v < top and in_gap[parent_of(problem, v)] and not is_observed(problem, v)
+        )
+    pin_observed(space, &pinned, values, in_gap)
+    find_modes(space, &pinned, feasible)
+    space.taken -= 2
+    for v in range(top):
+        if feasible[v] and in_gap[parent_of(problem, v)] and not in_gap[v]:
+            return v
+    return parent_of(problem, top) if top < root and feasible[parent_of(problem, top)] else mode
+
+
+cdef bint keeps_constraints(const Problem* problem, const double* values) noexcept nogil:
+    """Whether the gaps do: order and value bounds exactly, and other step bounds to 3 ulps."""
+    cdef double rise, excess = 0, size = fabs(values[problem.n - 1])
+    cdef Interval step
+    cdef int v, parent
+    for v in range(problem.n):
+        if problem.bounded and not is_observed(problem, v):
+            if not at(problem.floor, v) <= values[v] <= at(problem.ceiling, v):
+                return False
+        if v < problem.n - 1:
+            parent, step = parent_of(problem, v), step_at(problem, v)
+            rise = values[parent] - values[v]
+            if (step.low >= 0) & (rise < 0) | (step.high <= 0) & (rise > 0):
+                return False
+            excess = greater(excess, greater(step.low - rise, rise - step.high))
+            size = greater(size, fabs(values[v]))
+    return excess <= 3 * DBL_EPSILON * size
+
+
+cdef inline bint is_plain_order(const Problem* problem, int mode) noexcept nogil:
+    """If so, there is nothing to check: `mix` is monotone, and never leaves its two ends."""
+    if problem.up != NULL or problem.bounded or problem.least.stride or problem.most.stride:
+        return False
+    cdef Interval step = step_at(problem, 0)
+    return (mode == NO_MODE or is_observed(problem, mode)) and (
+        (step.low == 0 and step.high == INFINITY) or (step.low == -INFINITY and step.high == 0)
+    )
+
+
+cdef int fill_gaps(
+    Workspace space, const Problem* problem, const double* spacing, int mode, bint movable,
+    double* values,
+) except -2 nogil:
+    cdef Problem directed = problem[0]
+    cdef int taken = space.taken
+    if movable and not is_observed(problem, mode):
+        mode = leave_gap(space, problem, mode, values)
+    if problem.up == NULL:
+        aim_on_path(problem, spacing, mode, values)
+    else:
+        aim_on_tree(space, problem, spacing, values)
+    if not is_plain_order(problem, mode):
+        if mode != NO_MODE:
+            reroot(&directed, mode, take_doubles(space, 2 * <size_t>problem.n))
+        if not keeps_constraints(&directed, values):
+            pin_observed(space, &directed, values, NULL)
+            clamp_fit(space, &directed, values)
+            enforce(space, &directed, values)
+    space.taken = taken
+    return mode

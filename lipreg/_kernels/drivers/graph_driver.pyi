@@ -1,0 +1,18 @@
+from collections.abc import Callable
+from threading import Event
+from typing import Self, final
+
+from ..._fitting.problem import Batch
+from ..._fitting.solve import Solution
+
+@final
+class GraphDriver:
+    def __new__(
+        cls,
+        batch: Batch,
+        solution: Solution,
+        report: Callable[[int, int], object] | None = None,
+        stop: Event | None = None,
+        fast_paths: int = ...,
+    ) -> Self: ...
+    def solve(self, first: int, stop: int) -> tuple[int, int]: ...

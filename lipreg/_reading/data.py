@@ -1,0 +1,132 @@
+"""The caller's `y`, and the way between its shape and rows."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arguments import Floats, Indices, as_array, as_floats, as_integer, check_size
+from .edges import check_edge_count
+
+
+class _DefaultAxis(int):
+    """Equal to -1, but told apart from a -1 that the caller gave."""
+
+    __slots__ = ()
+
+
+LAST: int = _DefaultAxis(-1)
+
+
+@dataclass(slots=True)
+class Data:
+    """The caller's `y`, and the way between its shape and rows."""
+
+    y: Floats
+    axis: int
+    n: int
+    others: tuple[int, ...]  # the shape without `axis`
+
+    def by_vertex(self, name: str, given: ArrayLike) -> Floats:
+        array = as_array(name, given)
+        if array.shape not in ((), (self.n,), self.y.shape):
+            whole = f", or the shape of y, {self.y.shape}" if self.others else ""
+            raise ValueError(
+                f"{name} must be a number or have one value per vertex, shape ({self.n},){whole}; "
+                f"its shape is {array.shape}"
+            )
+        return as_floats(name, array)
+
+    def to_rows(self, array: Floats, order: Indices | None) -> Floats:
+        if array.ndim == 1:
+            rows = array[None]
+        else:
+            rows = np.moveaxis(array, self.axis, -1).reshape(math.prod(self.others), self.n)
+        return np.ascontiguousarray(rows if order is None else rows.take(order, axis=1))
+
+    def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
+        if position is not None:
+            rows = rows.take(position, axis=1)
+        rows.setflags(write=False)
+        if not self.others:
+            return rows[0]  # type: ignore[no-any-return]
+        return np.moveaxis(rows.reshape(*self.others, self.n), -1, self.axis)
+
+
+def read_data(y: ArrayLike, axis: int) -> Data:
+    array = as_array("y", y)
+    shape = array.shape
+    if not shape:
+        as_floats("y", array)
+        raise ValueError("y must have at least one dimension, but it is a single number")
+    axis = as_integer("axis", axis)
+    if not -len(shape) <= axis < len(shape):
+        raise np.exceptions.AxisError(axis, len(shape))
+    axis %= len(shape)
+    check_size("y", shape[axis])
+    return Data(as_floats("y", array), axis, shape[axis], shape[:axis] + shape[axis + 1 :])
+
+
+def column_advice(data: Data, axis: int) -> str:
+    if axis is not LAST or data.n != 1 or data.y.size < 2:
+        return ""
+    longest = int(np.argmax(data.y.shape))
+    return f"; y has the shape {data.y.shape}: pass axis={longest} to fit down its column"
+
+
+@dataclass
+class GridData(Data):
+    """A row holds the cells of one grid, with its last axis running fastest."""
+
+    axes: tuple[int, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.y.shape[axis] for axis in self.axes)
+
+    def by_vertex(self, name: str, given: ArrayLike) -> Floats:
+        array = as_array(name, given)
+        check_broadcast(name, array.shape, self.y.shape, "the shape of y")
+        return as_floats(name, array)
+
+    def to_rows(self, array: Floats, order: Indices | None) -> Floats:
+        shape = (1,) * (self.y.ndim - array.ndim) + array.shape
+        is_shared = all(size == 1 for axis, size in enumerate(shape) if axis not in self.axes)
+        whole = [m if k in self.axes or not is_shared else 1 for k, m in enumerate(self.y.shape)]
+        cells = np.moveaxis(np.broadcast_to(array, whole), self.axes, range(-len(self.axes), 0))
+        return np.ascontiguousarray(
+            cells.reshape(1 if is_shared else math.prod(self.others), self.n)
+        )
+
+    def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
+        rows.setflags(write=False)
+        cells = rows.reshape(self.others + self.shape)
+        return np.moveaxis(cells, range(-len(self.axes), 0), self.axes)
+
+
+def read_grid_data(y: ArrayLike, axis: Any) -> GridData:
+    array = as_array("y", y)
+    if not array.ndim:
+        as_floats("y", array)
+        raise ValueError("y must have at least one dimension, but it is a single number")
+    named = range(array.ndim) if axis is None else axis if np.ndim(axis) else [axis]
+    axes = [as_integer("axis", each) for each in named]
+    for each in axes:
+        if not -array.ndim <= each < array.ndim:
+            raise np.exceptions.AxisError(each, array.ndim)
+    axes = [each % array.ndim for each in axes]
+    if not axes or len(set(axes)) < len(axes):
+        raise ValueError(f"axis must name at least one axis, and each only once, not {axis!r}")
+    n = math.prod(array.shape[each] for each in axes)
+    check_size("y", n)
+    check_edge_count("y", sum(n - n // array.shape[each] for each in axes) if n else 0)
+    others = tuple(size for k, size in enumerate(array.shape) if k not in axes)
+    return GridData(as_floats("y", array), axes[-1], n, others, tuple(axes))
+
+
+def check_broadcast(name: str, shape: tuple[int, ...], whole: tuple[int, ...], what: str) -> None:
+    pairs = zip(shape[::-1], whole[::-1], strict=False)
+    if len(shape) > len(whole) or any(size not in (1, full) for size, full in pairs):
+        raise ValueError(f"{name} must broadcast to {what}, {whole}; its shape is {shape}")

@@ -1,0 +1,52 @@
+"""Errors and warnings that name the argument, and the first offending index."""
+
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class InfeasibleError(ValueError):
+    """No fit can meet the slope bounds and the value bounds together."""
+
+    __module__ = "lipreg"
+
+
+def require(
+    name: str,
+    values: NDArray[Any] | float,
+    fine: NDArray[np.bool_] | np.bool_ | bool,
+    rule: str,
+    error: type[Exception] = ValueError,
+    advice: str = "",
+) -> None:
+    """Unless all are `fine`, raise an error that names the first of `values` that is not."""
+    if fine is not True and not np.all(fine):
+        raise error(complaint(name, values, fine, rule, advice))
+
+
+def complaint(
+    name: str,
+    values: NDArray[Any] | float,
+    fine: NDArray[np.bool_] | np.bool_ | bool,
+    rule: str,
+    advice: str,
+) -> str:
+    index = np.unravel_index(np.argmin(fine), np.shape(fine))
+    value = np.broadcast_to(values, np.shape(fine))[index]
+    place = entry(name, index if np.ndim(values) else ())
+    return f"{name} {rule}: {place} is {value}{advice and '; '}{advice}"
+
+
+def entry(name: str, index: tuple[Any, ...]) -> str:
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called lipreg."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("lipreg."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

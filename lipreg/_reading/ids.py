@@ -1,0 +1,116 @@
+"""From a table's columns of ids and parent ids to a parent array."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arguments import REAL, Indices, as_array, as_list, check_size, is_missing
+
+_EXACT = 2**53  # float64 holds every integer below this
+
+
+def read_ids(name: str, given: Any) -> NDArray[Any]:
+    """An array of integers or floats if that loses nothing, and otherwise one of objects."""
+    array = as_array(name, given)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be 1-D, but its shape is {array.shape}")
+    check_size(name, len(array))
+    if np.any(getattr(array, "mask", False)):
+        return np.where(array.mask, None, np.asarray(array, object))  # type: ignore[attr-defined,call-overload,no-any-return]
+    array = np.asarray(array)
+    if array.dtype.kind == "i" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63):
+        return array.astype(np.int64)
+    if array.dtype.kind == "f" and not ((abs(array) >= _EXACT) | (np.floor(array) < array)).any():
+        return array.astype(np.float64)
+    # NumPy makes floats of large integers beside a null, and strings of numbers beside a string.
+    return np.fromiter(as_list(given), object, len(array))
+
+
+def parent_rows(ids: NDArray[Any], parents: NDArray[Any]) -> Indices:
+    """The row of each parent, or -1 if it is not among the ids."""
+    if len(ids) != len(parents):
+        raise ValueError(f"ids has {len(ids)} values, but parent_ids has {len(parents)}")
+    if not len(ids):
+        return np.empty(0, np.intp)
+    if "O" in (ids.dtype.kind, parents.dtype.kind) or np.isnan(ids).any():
+        return _rows_of_objects(ids.tolist(), parents.tolist())
+
+    order = np.argsort(ids, kind="stable")
+    rising = ids[order].astype(np.int64)
+    repeats = np.flatnonzero(rising[1:] == rising[:-1])
+    if repeats.size:
+        k = repeats[order[repeats + 1].argmin()]
+        _refuse_repeat(int(rising[k]), order[k], order[k + 1])
+    known = parents == parents
+    wanted = np.where(known, parents, 0).astype(np.int64)
+    place = np.searchsorted(rising, wanted).clip(max=len(ids) - 1)
+    return np.where(known & (rising[place] == wanted), order[place], -1)
+
+
+def _rows_of_objects(ids: list[Any], parents: list[Any]) -> Indices:
+    rows: dict[int | str | None, int] = {}
+    for row, item in enumerate(ids):
+        key = _key("ids", row, item)
+        if key is None:
+            raise ValueError(f"ids must not have missing values: ids[{row}] is {item}")
+        if rows.setdefault(key, row) != row:
+            _refuse_repeat(key, rows[key], row)
+    keys = [_key("parent_ids", row, item) for row, item in enumerate(parents)]
+
+    # Were "7" to miss 7, every vertex would become a root.
+    if len({type(key) for key in [*rows, *keys] if key is not None}) > 1:
+        twins = {_as_number(key): key for key in rows}
+        for row, key in enumerate(keys):
+            twin = twins.get(_as_number(key), key)
+            if key not in rows and type(twin) is not type(key):
+                raise TypeError(
+                    f"parent_ids[{row}] is {key!r}, but ids has {twin!r}; "
+                    "convert both to integers, or both to strings"
+                )
+    return np.array([rows.get(key, -1) for key in keys], np.intp)
+
+
+def _key(name: str, row: int, item: Any) -> int | str | None:
+    if isinstance(item, str | bytes):
+        return item.decode(errors="surrogateescape") if isinstance(item, bytes) else str(item)
+    if is_missing(item):
+        return None
+    if isinstance(item, bool | np.bool_) or not isinstance(item, REAL) or item % 1 != 0:
+        raise TypeError(f"{name} must hold integers or strings, but {name}[{row}] is {item!r}")
+    if isinstance(item, float | np.floating) and not abs(float(item)) < _EXACT:
+        raise ValueError(
+            f"{name}[{row}] is the float {item}, which is too large to tell ids apart; "
+            "read the column as integers or strings"
+        )
+    return int(item)  # type: ignore[arg-type]
+
+
+def _as_number(key: int | str | None) -> int | str | None:
+    digits = key.strip().removesuffix(".0") if isinstance(key, str) else ""
+    return int(digits) if digits.isdecimal() else key
+
+
+def _refuse_repeat(key: object, first: int, second: int) -> NoReturn:
+    raise ValueError(f"ids must be unique, but {key!r} is in rows {first} and {second}")
+
+
+def reads_as_one_based(parent: Indices) -> bool:
+    """Whether this valid parent array is plainly meant to count its vertices from 1.
+
+    There a vertex that follows its parent reads as its own parent, so as a root. pyflwdir has
+    roots of both kinds too, but few pits, and its cells drain to one of eight neighbours.
+    """
+    rows = np.arange(len(parent))
+    own, marker = np.count_nonzero(parent == rows), parent.min(initial=0)
+    if not 0 < own < len(parent) or marker > 0 or (marker < 0 and not parent.all()):
+        return False
+    roots, others = np.flatnonzero(parent == marker), parent != marker
+    parents_first = len(parent) >= 8 and (parent <= rows).all()  # and not by chance
+    if 2 * own > len(parent) - len(roots) and own > len(roots):
+        plain = marker < 0 or parents_first
+    else:
+        plain = marker < 0 and parents_first and len(np.unique((rows - parent)[others])) > 9
+    if not plain or (parent == rows + 1).any():
+        return False
+    return 2 * int(np.isin(roots + 1, parent).sum()) > len(roots)  # most roots have children

@@ -1,0 +1,141 @@
+"""Dates and durations from any library, as NumPy's. None of those libraries is imported."""
+
+import datetime
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arguments import DATE, DURATION, Floats, as_array, is_missing
+from .errors import entry
+
+#: An array of datetime64 or timedelta64.
+Times = NDArray[Any]
+Duration = np.timedelta64 | datetime.timedelta
+
+_DAY = 86_400
+_YEAR = Fraction(146_097 * _DAY, 400)  # the mean of the Gregorian calendar, as in NumPy
+_SECONDS: dict[str, Fraction | int]
+_SECONDS = {"Y": _YEAR, "M": _YEAR / 12, "W": 7 * _DAY, "D": _DAY, "h": 3600, "m": 60, "s": 1}
+_SECONDS |= {f"{prefix}s": Fraction(1, 1000**k) for k, prefix in enumerate("munpfa", 1)}
+
+
+def as_times(name: str, value: Any) -> tuple[Times, bool | None] | None:
+    """Return the times, in UTC and with NaT for what is missing, or None if there are none.
+
+    The flag says whether they had a time zone. It is None for NumPy's, which cannot tell.
+    """
+    dtype = getattr(value, "dtype", None)
+    if type(dtype).__name__ == "PeriodDtype":  # a period counts from its start
+        value = getattr(value, "dt", value).to_timestamp()
+    elif getattr(dtype, "tz", None) is not None:  # pandas would make an object of each
+        return np.asarray(getattr(value, "data", value), f"M8[{value.dtype.unit}]"), True
+    array = as_array(name, value)
+    mask = getattr(array, "mask", False)
+    array = np.asarray(array)
+    if array.dtype.kind == "O":
+        return _unbox(name, np.where(mask, None, array) if np.any(mask) else array)  # type: ignore[call-overload]
+    if array.dtype.kind not in "mM":
+        return None
+    array = array.astype(array.dtype.newbyteorder("="), copy=False)
+    if np.any(mask):
+        array = np.where(mask, np.array("NaT", array.dtype), array)
+    if getattr(dtype, "time_zone", None) or getattr(getattr(value, "type", None), "tz", None):
+        return array, True
+    from_numpy = isinstance(value, np.ndarray | np.generic | list | tuple)
+    return array, None if from_numpy or array.dtype.kind == "m" else False
+
+
+def _unbox(name: str, objects: NDArray[Any]) -> tuple[Times, bool | None] | None:
+    first = next((_start(item) for item in objects.flat if not is_missing(item)), None)
+    if not isinstance(first, DATE | DURATION):
+        return None
+    kind, word = (DATE, "dates") if isinstance(first, DATE) else (DURATION, "durations")
+    times, zones = [], set()
+    for index, item in np.ndenumerate(objects):
+        item = _start(item)
+        if is_missing(item):
+            times.append(np.array("NaT", "M8[s]" if kind is DATE else "m8[s]")[()])
+            continue
+        if not isinstance(item, kind):
+            raise TypeError(f"{name} holds {word}, but {entry(name, index)} is {item!r}")
+        if isinstance(item, datetime.date):
+            zones.add(isinstance(item, datetime.datetime) and item.utcoffset() is not None)
+        if len(zones) > 1:
+            raise TypeError(
+                f"{name} mixes dates with and without a time zone: {entry(name, index)} is {item}"
+            )
+        times.append(_scalar(item))
+    return np.array(times).reshape(objects.shape), zones.pop() if zones else None
+
+
+def _start(item: Any) -> Any:
+    return item.to_timestamp() if type(item).__name__ == "Period" else item
+
+
+def _scalar(item: Any) -> Any:
+    if hasattr(item, "to_numpy"):  # pandas', which can be finer than their base classes
+        return item.to_numpy()
+    if isinstance(item, datetime.datetime) and item.utcoffset() is not None:
+        return np.datetime64(item.replace(tzinfo=None)) - np.timedelta64(item.utcoffset())
+    return np.datetime64(item) if isinstance(item, DATE) else np.timedelta64(item)
+
+
+def as_duration(name: str, value: object) -> np.timedelta64:
+    duration: np.timedelta64 | None = None
+    if isinstance(value, DURATION):
+        duration = _scalar(value)
+    elif isinstance(value, np.ndarray) and value.shape == () and value.dtype.kind == "m":
+        duration = value.ravel()[0]
+    if duration is None or np.datetime_data(duration.dtype)[0] == "generic":
+        raise TypeError(f"{name} must be a duration such as np.timedelta64(1, 'D'), not {value!r}")
+    if not duration.astype(np.int64) > 0:  # NaT is the least integer
+        raise ValueError(f"{name} must be a positive duration, not {duration}")
+    return duration
+
+
+def _tick(times: Times | np.timedelta64) -> Fraction:
+    """The seconds in one unit of the dtype."""
+    unit, count = np.datetime_data(times.dtype)
+    return Fraction(_SECONDS.get(unit, 1)) * count
+
+
+def _in_months(times: Times | np.timedelta64) -> bool:
+    return np.datetime_data(times.dtype)[0] in ("Y", "M")
+
+
+def _evenly_counted(times: Times) -> Times:
+    return times.astype("M8[D]") if times.dtype.kind == "M" and _in_months(times) else times
+
+
+def lengths_between(times: Times, per: np.timedelta64 | None) -> Floats:
+    """The gaps between sorted times, in units of `per`. The differences are exact."""
+    if per is None or not _in_months(per):
+        times = _evenly_counted(times)
+    ticks = np.diff(times.astype(np.int64).view(np.uint64)).astype(float)
+    if per is None:
+        return ticks
+    ratio = _tick(times) / (_tick(per) * int(per.astype(np.int64)))
+    lengths: Floats = ticks * float(ratio.numerator) / float(ratio.denominator)
+    return lengths
+
+
+def _split(times: Times) -> tuple[Floats, Floats]:
+    """Whole seconds and the rest, which are the same for one instant in any resolution."""
+    times = _evenly_counted(times)
+    tick, ticks = _tick(times), times.astype(np.int64)
+    whole, rest = np.divmod(ticks, tick.denominator)
+    carry, rest = np.divmod(rest * tick.numerator, tick.denominator)
+    return whole * float(tick.numerator) + carry, rest / tick.denominator
+
+
+def first_second(times: Times) -> float:
+    """An origin near these times, so that float64 keeps their digits."""
+    known = times[~np.isnat(times)]
+    return float(_split(known.min(keepdims=True))[0][0]) if known.size else 0.0
+
+
+def seconds_since(origin: float, times: Times) -> Floats:
+    whole, rest = _split(times)
+    return np.where(np.isnat(times), np.nan, (whole - origin) + rest)

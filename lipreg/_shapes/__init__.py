@@ -1,0 +1,1 @@
+"""Paths, forests, graphs and grids. Each shows the face that `topology` describes."""

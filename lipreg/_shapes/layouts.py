@@ -1,0 +1,40 @@
+"""The orders in which the kernels take the vertices of trees and graphs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.tree.ordering import post_order
+from .._reading.arguments import Indices
+
+Ints = NDArray[np.intc]
+
+
+class Adjacency(NamedTuple):
+    """A graph by components, as ``network.pxd`` describes them."""
+
+    first: Ints
+    arcs: Ints
+    ends: Ints  # of each component's vertices
+    edge_ends: Ints
+
+
+class Layout(NamedTuple):
+    """A forest in post-order, as ``problem.pxd`` describes it."""
+
+    position: Indices  # by vertex
+    order: Indices  # the vertex at each position
+    up: NDArray[np.intc]
+    size: NDArray[np.intc]
+    ends: NDArray[np.intc]  # of each tree
+
+
+def in_post_order(parent: Indices) -> Layout | int:
+    """Order a parent array with -1 at the roots, or return a vertex on a cycle."""
+    ordered = post_order(parent)
+    if isinstance(ordered, int):
+        return ordered
+    order = np.empty_like(parent)
+    order[ordered[0]] = np.arange(len(parent))
+    return Layout(ordered[0], order, *ordered[1:])

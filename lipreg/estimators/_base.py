@@ -1,0 +1,258 @@
+"""All of an estimator but its shape constraint."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import RegressorMixin, TransformerMixin
+from sklearn.utils import check_array, check_consistent_length, column_or_1d
+from sklearn.utils.validation import check_is_fitted
+
+from .._fitting.fit import Fit
+from .._fitting.losses import LossName, read_loss
+from .._fitting.problem import normalise, step_bounds
+from .._fitting.solve import solve
+from .._kernels.drivers.interpolation import bends, interpolate
+from .._reading.arguments import Floats
+from .._reading.data import LAST, read_data
+from .._reading.positions import NUMBERS, Points, Scale, scale_from
+from .._reading.sorting import sort_stably
+from .._reading.state import State, reading, stamped
+from .._reading.times import Duration
+from .._shapes.path import Path, unit_of_time
+from ._requests import plain_requests, restore_requests
+from ._samples import Array, in_float32, read_feature, read_on_scale, read_weights, unmasked
+
+OutOfBounds = Literal["nan", "clip", "raise"]
+
+
+class _Samples(Path):
+    """Sorted samples. Their order is not the caller's, so a message names their X."""
+
+    def describe(self, position: int) -> str:
+        assert self.points is not None
+        return f"X = {self.scale.show(self.points[position])}"
+
+
+class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
+    """All of an estimator but its shape constraint."""
+
+    y_min: float | None
+    y_max: float | None
+    out_of_bounds: OutOfBounds
+    max_slope: float
+    min_slope: float
+    # Defaults, for a subclass whose __init__ does not set them.
+    per: Duration | None = None
+    loss: LossName = "squared_error"
+    quantile: float | None = None
+    delta: float | None = None
+
+    #: None for a model from a pickle that did not say whether it was fitted on times.
+    _scale: Scale | None = NUMBERS
+    _assigned_f: Callable[[ArrayLike], Any] | None = None
+    _has_mode: ClassVar[bool]
+
+    def _is_falling(self, x: Floats, y: Floats) -> bool:
+        raise NotImplementedError
+
+    def _note_shape(self, falling: bool, knots: Points, fit: Fit) -> None:
+        """Set the fitted attributes that only this shape has."""
+        raise NotImplementedError
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X : array_like, shape (n_samples,) or (n_samples, 1)
+            Numbers, dates, durations or an ordered categorical. If it is float32, so are the
+            predictions, unless that would lose a least slope or the value bounds.
+        y : array_like, shape (n_samples,)
+        sample_weight : array_like, shape (n_samples,), optional
+            Samples whose weight is not positive are left out.
+
+        Returns
+        -------
+        self
+        """
+        self._check_parameters()
+        loss = read_loss(self.loss, self.quantile, self.delta)
+        points, scale = read_feature(X)
+        if y is None:
+            raise ValueError("fit requires y to be passed, but the target y is None")
+        target = check_array(unmasked("y", y), input_name="y", dtype=float, ensure_2d=False)
+        target = column_or_1d(target, warn=True)
+        check_consistent_length(points, target)
+        weights = None if sample_weight is None else read_weights(sample_weight, len(points))
+        per = unit_of_time(self.per, "X", scale)
+
+        if weights is None or (weights > 0).all():
+            knots, order = sort_stably(points)
+        else:
+            knots, order = sort_stably(points[weights > 0])
+            order = np.flatnonzero(weights > 0)[order]
+        x, data = scale.floats(knots).astype(float, copy=False), read_data(target.take(order), LAST)
+        path = _Samples(len(x), x, None, None, knots, scale, per)
+        weights = None if weights is None else weights.take(order)
+        falling = self._is_falling(scale.floats(points), target)
+        steps = step_bounds(path, self.min_slope, self.max_slope)
+        batch = normalise(data, path, falling, steps, weights, self.y_min, self.y_max, "raise")
+        batch.loss = loss
+        fit = solve(data, path, batch, 1, self._has_mode)
+
+        self._note_shape(falling, knots, fit)
+        self._keep_bends(knots, x, fit.values)
+        self.__dict__.pop("_assigned_f", None)
+        self._scale = scale
+        return self
+
+    def _keep_bends(self, knots: Points, x: Floats, fitted: Floats) -> None:
+        """Set the thresholds. With no slope bounds they are those of scikit-learn."""
+        self.X_min_, self.X_max_ = knots[0], knots[-1]
+        first = np.append(True, x[1:] != x[:-1])
+        if not first.all():
+            knots, x, fitted = knots[first], x[first], fitted[first]
+        if self.min_slope != 0 or self.max_slope != np.inf:
+            # A stretch at a slope bound is straight but for rounding.
+            low, high = float(fitted.min()), float(fitted.max())
+            tolerance = 2e-12 * (high / 2 - low / 2) + 2 * math.ulp(max(-low, high))
+            kept = bends(x, fitted, tolerance)
+            knots, fitted = knots[kept], fitted[kept]
+        values: Array = fitted
+        if knots.dtype == np.float32 and self.min_slope <= 0 <= self.max_slope:
+            values = in_float32(fitted, self.y_min, self.y_max)
+        needed, steps = np.ones(len(knots), bool), values[1:] != values[:-1]
+        needed[1:-1] = steps[1:] | steps[:-1]
+        self.X_thresholds_, self.y_thresholds_ = knots[needed], values[needed]
+
+    def _check_parameters(self) -> None:
+        if self.out_of_bounds not in ("nan", "clip", "raise"):
+            raise ValueError(
+                f"out_of_bounds must be 'nan', 'clip' or 'raise', not {self.out_of_bounds!r}"
+            )
+        for name in "max_slope", "min_slope", "y_min", "y_max":
+            value = getattr(self, name)
+            if not isinstance(value, numbers.Real) and not (value is None and name[0] == "y"):
+                raise ValueError(f"{name} must be a number, not {value!r}")
+
+    @property
+    def f_(self) -> Callable[[ArrayLike], Any]:
+        """The fitted function, linear between the thresholds. `predict` uses one assigned here."""
+        check_is_fitted(self)
+        return self._read if self._assigned_f is None else self._assigned_f
+
+    @f_.setter
+    def f_(self, function: Callable[[ArrayLike], Any]) -> None:
+        self._assigned_f = function
+
+    def _read(self, x: ArrayLike) -> Floats:
+        points = (self._scale or NUMBERS).read("x", x)
+        return self._interpolate(points.ravel()).reshape(points.shape)
+
+    def _interpolate(self, points: Floats) -> Floats:
+        knots = np.ascontiguousarray((self._scale or NUMBERS).floats(self.X_thresholds_), float)
+        values = np.ascontiguousarray(self.y_thresholds_, float)
+        # Like scikit-learn's, a model of one point is that constant everywhere.
+        limited = len(knots) > 1
+        if limited and self.out_of_bounds == "raise":
+            for value in points[(points < knots[0]) | (points > knots[-1])][:1]:
+                shown = "" if self._scale and self._scale.is_time else f" ({value})"
+                raise ValueError(
+                    f"A value{shown} in x_new is {'below' if value < knots[0] else 'above'} the "
+                    f"interpolation range [{self.X_min_}, {self.X_max_}]; see out_of_bounds"
+                )
+        return interpolate(points, knots, values, None, limited)
+
+    def predict(self, T: ArrayLike) -> Array:
+        """Read the fitted function, by linear interpolation.
+
+        Parameters
+        ----------
+        T : array_like, shape (n_samples,) or (n_samples, 1)
+
+        Returns
+        -------
+        ndarray, shape (n_samples,)
+        """
+        if not self.__sklearn_is_fitted__():
+            check_is_fitted(self)
+        x = read_on_scale(T, self._scale)
+        knots, values = (getattr(self, name, x) for name in ("X_thresholds_", "y_thresholds_"))
+        if knots.dtype == np.float32:
+            # The range is judged in float32. Within it, finer scores keep their ranking.
+            with np.errstate(over="ignore"):
+                rounded = x.astype(np.float32).astype(float)
+            inside = (float(knots[0]) <= x) & (x <= float(knots[-1]))
+            x = rounded if values.dtype == np.float32 else np.where(inside, x, rounded)
+        if self.out_of_bounds == "clip":
+            ends = (self._scale or NUMBERS).floats(np.array([self.X_min_, self.X_max_]))
+            x = x.clip(*ends.tolist())
+        predicted = self._interpolate(x) if self._assigned_f is None else self._assigned_f(x)
+        return np.asarray(predicted, np.float32 if values.dtype == np.float32 else float)
+
+    def transform(self, T: ArrayLike) -> Array:
+        """Do as `predict` does, with the output that ``set_output`` asks for.
+
+        Parameters
+        ----------
+        T : array_like, shape (n_samples,) or (n_samples, 1)
+
+        Returns
+        -------
+        ndarray, shape (n_samples,)
+        """
+        return self.predict(T)
+
+    def get_feature_names_out(self, input_features: object = None) -> NDArray[np.object_]:
+        """Name the one output feature after the class.
+
+        Parameters
+        ----------
+        input_features : object, optional
+            Ignored.
+
+        Returns
+        -------
+        ndarray of str, shape (1,)
+        """
+        check_is_fitted(self)
+        return np.array([f"{type(self).__name__.lower()}0"], dtype=object)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "X_thresholds_") or self._assigned_f is not None
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.one_d_array, tags.input_tags.two_d_array = True, False
+        return tags
+
+    def __getstate__(self) -> State:
+        attributes = dict(vars(self))
+        requests = plain_requests(attributes.pop("_metadata_request", None))
+        if attributes.get("_scale") is not None:
+            attributes["_scale"] = attributes["_scale"]._asdict()
+        return stamped(attributes=attributes, requests=requests)
+
+    def __setstate__(self, state: object) -> None:
+        with reading(self, state) as fields:
+            later = "per", "loss", "quantile", "delta"
+            attributes = {name: getattr(self, name) for name in later} | fields["attributes"]
+            if fields["format"] == 1:
+                requests = plain_requests(attributes.pop("_metadata_request", None))
+                attributes |= {"_scale": None} if "X_min_" in attributes else {}
+            else:
+                requests = fields["requests"]
+            if attributes.get("_scale") is not None:
+                attributes["_scale"] = scale_from(attributes["_scale"])
+            self.__dict__.update(attributes)
+            self.get_params(deep=False)
+            restore_requests(self, requests)
+            if hasattr(self, "X_thresholds_") and not (
+                self.X_thresholds_.ndim == 1
+                and self.X_thresholds_.shape == self.y_thresholds_.shape
+            ):
+                raise ValueError("its thresholds do not match")

@@ -1,0 +1,109 @@
+"""The estimators' input and output, by scikit-learn's conventions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.utils import check_array
+
+from .._reading.arguments import Floats, as_array, as_floats
+from .._reading.errors import require, warn
+from .._reading.positions import NUMBERS, Points, Scale, has_own_order, read_positions
+
+Array = NDArray[np.floating[Any]]
+
+
+def read_feature(X: ArrayLike) -> tuple[Points, Scale]:
+    """Like `read_positions`, but float32 stays float32."""
+    column = _one_column(X)
+    if _is_numeric(column):
+        return read_numbers("X", column), NUMBERS
+    points, scale = read_positions("X", column)
+    read_numbers("X", scale.floats(points))
+    return points.reshape(-1), scale
+
+
+def read_on_scale(T: ArrayLike, scale: Scale | None) -> Floats:
+    """With no scale, the model is from a pickle that does not say if it was fitted on times."""
+    plain = _plain_numbers(T) if scale is None or scale.kind == "numbers" else None
+    if plain is not None:
+        return plain
+    column = _one_column(T)
+    if scale is None and not _is_numeric(column) and as_array("T", column).dtype.kind in "mM":
+        warn(
+            "this model comes from an old pickle, so times are read as counts of their "
+            "resolution, which must be that of the fit; fit it again to use any resolution"
+        )
+        column = as_array("T", column).astype(float)
+    elif scale not in (None, NUMBERS) or not _is_numeric(column):
+        column = (scale or NUMBERS).read("T", column)
+    return np.ascontiguousarray(read_numbers("X", column), float)
+
+
+def _plain_numbers(T: Any) -> Floats | None:
+    """Input with which scikit-learn's checks, far slower than a prediction, find no fault."""
+    if type(T) is list and len(T) == 1:
+        T = T[0] if type(T[0]) is list and len(T[0]) == 1 else T
+        T = np.array(T) if isinstance(T[0], float | int) else None
+    if type(T) is not np.ndarray or T.dtype.kind not in "fiu" or T.shape[1:] not in ((), (1,)):
+        return None
+    x = np.ascontiguousarray(T.ravel(), float) if T.ndim and T.size and T.itemsize <= 8 else None
+    return x if x is not None and x.flags.aligned and np.isfinite(x).all() else None
+
+
+def _one_column(X: Any) -> Any:
+    """A frame's one column has a dtype of its own."""
+    if not hasattr(type(X), "columns") or X.shape[1:] != (1,):
+        return X
+    return X.iloc[:, 0] if hasattr(X, "iloc") else X[getattr(X, "column_names", X.columns)[0]]
+
+
+def _is_numeric(column: Any) -> bool:
+    """If so, or if it is no column at all, scikit-learn reads it and words any complaint."""
+    return hasattr(column, "tocsr") or not has_own_order(column)
+
+
+def unmasked(name: str, value: Any) -> Any:
+    """scikit-learn would drop a mask, and fit what lies beneath. It refuses NaN."""
+    if hasattr(type(value), "magnitude"):
+        value = value.magnitude
+    masked = isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False))
+    return as_floats(name, value) if masked else value
+
+
+def read_numbers(name: str, value: ArrayLike) -> Array:
+    array: Array = check_array(
+        unmasked(name, value), input_name=name, dtype=[np.float64, np.float32], ensure_2d=False
+    )
+    if array.shape[1:] not in ((), (1,)):
+        raise ValueError(
+            f"{name} should be a 1d array or 2d array with 1 feature, but its shape is "
+            f"{array.shape}"
+        )
+    return array.reshape(-1)
+
+
+def read_weights(given: ArrayLike, n: int) -> Floats:
+    weights = as_floats("sample_weight", given)
+    if weights.shape not in ((), (n,)):
+        raise ValueError(f"sample_weight must have the shape ({n},), not {weights.shape}")
+    require("sample_weight", weights, np.isfinite(weights), "must be finite")
+    if not (weights > 0).any():
+        raise ValueError("sample_weight must hold a positive number, but all weights are zero")
+    return np.broadcast_to(weights, n)
+
+
+def in_float32(values: Floats, y_min: float | None, y_max: float | None) -> Array:
+    """Round, inwards at a bound. If float32 cannot keep the bounds, leave the values."""
+    low, high = (
+        -np.inf if y_min is None else float(y_min),
+        np.inf if y_max is None else float(y_max),
+    )
+    with np.errstate(over="ignore"):
+        rounded = values.astype(np.float32)
+    if not np.isfinite(rounded).all():
+        return values
+    below, above = rounded.astype(float) < low, rounded.astype(float) > high
+    rounded[below] = np.nextafter(rounded[below], np.float32(np.inf))
+    rounded[above] = np.nextafter(rounded[above], np.float32(-np.inf))
+    return rounded if low <= float(rounded.min()) and float(rounded.max()) <= high else values

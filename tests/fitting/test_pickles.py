@@ -1,0 +1,175 @@
+"""Pickles: today's, those of every released format, and damaged ones."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.model_selection import cross_validate
+
+import lipreg
+from lipreg.act import AffineCompositionTree, TreeSet
+from lipreg.estimators import IsotonicRegression, UnimodalRegression
+
+X, Y = [3, 0, 1, 2], [0, 1, 5, 2]
+DAY = np.timedelta64(1, "D")
+DAYS = np.datetime64("2020-01-01") + np.multiply(X, DAY)
+
+
+def samples():
+    f, g = AffineCompositionTree([0, 1, 1], [0, 2, 3], 0, 4), AffineCompositionTree([5], [1])
+    both = TreeSet([f])
+    both.merge(g)
+    return {
+        "fit": lipreg.unimodal(Y, x=X, max_slope=2, profile=True),
+        "batch": lipreg.tree_unimodal([Y, X], [-1, 0, -1, 2], profile=True),
+        "forest": lipreg.Forest([1, -1, 1, 2], [1, 0, 2, 3]),
+        "edges": lipreg.Forest.from_edges([(2, 3), (1, 0), (1, 2)], [3, 1, 2], roots=[1]),
+        "act": f,
+        "set": both,
+        "isotonic": IsotonicRegression(max_slope=1, out_of_bounds="clip").fit(X, Y),
+        "unimodal": UnimodalRegression(valley=True).fit(X, Y),
+    }
+
+
+def later_samples():
+    """What format 2 can hold besides."""
+    with sklearn.config_context(enable_metadata_routing=True):
+        routed = IsotonicRegression().set_fit_request(sample_weight="w")
+    return {
+        "dated fit": lipreg.isotonic(Y, x=DAYS, max_slope=1, per=DAY),
+        "dated model": UnimodalRegression(max_slope=1, per=DAY).fit(DAYS, Y),
+        "labelled fit": lipreg.isotonic([1, 2], x=pd.Categorical(["b", "a"], ["b", "a"], True)),
+        "routed": routed,
+        "robust": IsotonicRegression(loss="quantile", quantile=0.25).fit(X, Y),
+        "graph": lipreg.Graph([(0, 1), (1, 2), (0, 2)], [1, 2, 0.5], n=4),
+        "grid fit": lipreg.grid_isotonic([X, Y]),
+    }
+
+
+def assert_later_alike(loaded):
+    hours = DAYS - np.timedelta64(6, "h")
+    for name in "dated fit", "dated model":
+        assert_array_equal(loaded[name].predict(hours), later_samples()[name].predict(hours))
+    assert_array_equal(loaded["labelled fit"].predict(["a", "b"]), [2, 1])
+    assert loaded["routed"].get_metadata_routing().fit.requests == {"sample_weight": "w"}
+    assert_array_equal(loaded["robust"].fit(X, Y).predict(X), later_samples()["robust"].predict(X))
+    assert_allclose(lipreg.graph_isotonic(X, loaded["graph"], min_slope=1), [0, 1, 3, 2])
+    assert_array_equal(loaded["grid fit"], later_samples()["grid fit"].values)
+
+
+def behaviour(name, thing):
+    """All that a user can see of it."""
+    if name in ("fit", "batch"):
+        predicted = thing.predict([0.5, 9]) if name == "fit" else 0
+        return thing.values, thing.loss, thing.mode, thing.profile, predicted, repr(thing)
+    if name in ("forest", "edges"):
+        slopes = [1, 2, 3, 4][: 4 if name == "forest" else 3]
+        return thing.parent, lipreg.tree_isotonic(Y, thing, min_slope=slopes).values
+    if name in ("act", "set"):
+        return thing.evaluate([-1, 1, 1.5, 9]), repr(thing)
+    return thing.predict([0.5, 9]), repr(thing), sorted(vars(thing))
+
+
+def assert_alike(loaded):
+    for name, thing in samples().items():
+        for a, b in zip(behaviour(name, loaded[name]), behaviour(name, thing), strict=True):
+            if np.asarray(a).dtype.kind == "f":  # a later solver may round differently
+                assert_allclose(a, b, rtol=1e-14)
+            else:
+                assert_array_equal(a, b)
+    assert not loaded["fit"].values.flags.writeable
+    assert not loaded["forest"].parent.flags.writeable
+    loaded["set"].uninclude(loaded["act"])
+    assert loaded["set"].evaluate(5) == 1
+
+
+@pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
+def test_round_trip(protocol):
+    assert_alike(pickle.loads(pickle.dumps(samples(), protocol)))
+    assert_later_alike(pickle.loads(pickle.dumps(later_samples(), protocol)))
+
+
+def test_format_1_still_opens():
+    # Written once, by pickle.dumps(samples(), 4) under NumPy 1.26. Never write it again.
+    assert_alike(pickle.loads(Path(__file__).with_name("format_1.pickle").read_bytes()))
+
+
+def test_format_1_estimators_with_requests_and_dates():
+    # Written once by lipreg at 7a83b68, with scikit-learn 1.6. Never write it again.
+    loaded = pickle.loads(Path(__file__).with_name("format_1_estimators.pickle").read_bytes())
+    with sklearn.config_context(enable_metadata_routing=True):
+        x, weights = np.arange(20.0), {"w": np.ones(20)}
+        scores = cross_validate(loaded["routed"], x, x, cv=2, params=weights, error_score="raise")
+    assert np.isfinite(scores["test_score"]).all()
+    assert b"sklearn" not in pickle.dumps(loaded["routed"])
+    with pytest.warns(UserWarning, match="old pickle"):
+        assert_allclose(loaded["dated"].predict(DAYS), [7 / 3, 1, 7 / 3, 7 / 3])
+
+
+def test_format_2_still_opens():
+    # Written once, by pickle.dumps(samples() | later_samples(), 4) under NumPy 1.26.
+    loaded = pickle.loads(Path(__file__).with_name("format_2.pickle").read_bytes())
+    assert_alike(loaded)
+    assert_later_alike(loaded)
+
+
+def test_references_to_functions_still_open():
+    assert pickle.loads(b"clipreg._api\ntree_unimodal\n.") is lipreg.tree_unimodal
+    assert pickle.loads(b"clipreg._graph_api\ngrid_isotonic\n.") is lipreg.grid_isotonic
+    assert b"lipreg._" not in pickle.dumps([lipreg.isotonic, lipreg.grid_isotonic])
+
+
+def test_a_state_names_no_other_library():
+    stored = pickle.dumps(later_samples())
+    assert [word for word in (b"sklearn", b"pandas", b"lipreg._") if word in stored] == []
+
+
+def load(thing, state):
+    blank = type(thing).__new__(type(thing))
+    blank.__setstate__(state)
+    return blank
+
+
+@pytest.mark.parametrize("name", [*samples(), "graph"])
+def test_unreadable_states(name):
+    thing = (samples() | later_samples())[name]
+    with pytest.raises(ValueError, match=r"format 99.*upgrade lipreg"):
+        load(thing, thing.__getstate__() | {"format": 99})
+    for state in None, {}, {"format": 1}:
+        with pytest.raises(ValueError, match=r"damaged \w+ pickle"):
+            load(thing, state)
+
+
+@pytest.mark.parametrize(
+    ("name", "damage"),
+    [
+        ("fit", {"order": [0, 1, 2, 99]}),
+        ("fit", {"x": [0, 1]}),
+        ("fit", {"values": "abc"}),
+        ("fit", {"mode": 7}),
+        ("fit", {"scale": {"kind": "colours"}}),
+        ("batch", {"loss": 1.0}),
+        ("batch", {"profile": [1]}),
+        ("forest", {"parent": [1, 0, 1, 2]}),
+        ("forest", {"parent": [10**9, -1, 1, 2]}),
+        ("forest", {"lengths": [1]}),
+        ("edges", {"children": [0, 0, 2]}),
+        ("edges", {"children": [0, 2, 44]}),
+        ("graph", {"edges": [(0, 9)] * 3}),
+        ("graph", {"lengths": [1]}),
+        ("act", {"x": [2, 1, 0]}),
+        ("act", {"y": []}),
+        ("act", {"left_slope": np.nan}),
+        ("set", {"members": [(None, {}, None)]}),
+        ("isotonic", {"attributes": {}}),
+        ("isotonic", {"requests": {"fly": {"a": True}}}),
+    ],
+)
+def test_damaged_fields(name, damage):
+    thing = (samples() | later_samples())[name]
+    with pytest.raises(ValueError, match=r"damaged \w+ pickle"):
+        load(thing, thing.__getstate__() | damage)

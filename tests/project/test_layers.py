@@ -1,0 +1,62 @@
+"""The layers of the package, and of its kernels: each uses only more basic ones."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[2] / "lipreg"
+KERNELS = ["core", "act", "messages", "path", "tree", "fast_paths", "graph", "drivers"]
+LAYERS = [
+    *(f"_kernels/{name}" for name in KERNELS),
+    *["_kernels", "_reading", "_shapes", "_fitting", "_functions", "estimators", "."],
+]
+SOURCES = sorted(p.relative_to(PACKAGE) for p in PACKAGE.rglob("*.p[xy]*") if p.suffix != ".pyc")
+
+
+def rank_of(path):
+    return LAYERS.index(next(p.as_posix() for p in (path, *path.parents) if p.as_posix() in LAYERS))
+
+
+def wrong_way(source, text):
+    """The modules that a file takes from a higher layer, or not by a relative name."""
+    found = []
+    pattern = r"(?m)^\s*(?:from|c?import)\s+(\.+|lipreg)([\w.]*)"
+    for dots, name in re.findall(pattern, text if source.suffix != ".pyi" else ""):
+        path = name.replace(".", "/")
+        if dots == "lipreg" or rank_of(source.parents[len(dots) - 1] / path) > rank_of(source):
+            found.append(dots + name)
+    return found
+
+
+def test_no_import_runs_the_wrong_way():
+    assert {source.parent.as_posix() for source in SOURCES} == set(LAYERS)
+    found = {s: wrong_way(s, (PACKAGE / s).read_text("utf-8")) for s in SOURCES}
+    assert not {source: names for source, names in found.items() if names}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ..fast_paths.heaps cimport fit_by_heaps",
+        "from ..tree cimport ordering",
+        "from ..drivers.gaps cimport fill_gaps",
+        "from .. cimport gaps",
+        "from ..._shapes.forest import Forest",
+        "cimport lipreg._kernels.gaps",
+    ],
+)
+def test_a_wrong_import_would_be_seen(line):
+    assert wrong_way(Path("_kernels/path/scan.pyx"), f"from ..core.problem cimport at\n{line}\n")
+
+
+def test_a_wrong_import_in_python_would_be_seen():
+    lines = "from .path import Path\nfrom .._fitting.fit import Fit\nfrom .. import act\n"
+    assert wrong_way(Path("_shapes/grid.py"), lines) == [".._fitting.fit", ".."]
+
+
+def test_a_stub_belongs_to_a_module_that_python_imports():
+    python = "".join(p.read_text("utf-8") for p in PACKAGE.rglob("*.py"))
+    stubs = [source.stem for source in SOURCES if source.suffix == ".pyi"]
+    assert stubs
+    assert [name for name in stubs if f".{name} import" not in python] == []

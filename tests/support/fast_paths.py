@@ -1,0 +1,32 @@
+"""The private switch for the solvers' fast paths."""
+
+from functools import partial
+from unittest import mock
+
+from lipreg._fitting import solve
+from lipreg._kernels.drivers.driver import FAST_PATHS, SWITCHES, Driver
+from lipreg._kernels.drivers.graph_driver import GraphDriver
+
+#: With this, the fast paths that are allowed run also where they cannot pay, and take more risk.
+FORCED = SWITCHES["forced"]
+#: With this, a fit is spoilt just before its last check.
+FAULTY = SWITCHES["faulty"]
+NAMES = list(FAST_PATHS)
+ALL = sum(FAST_PATHS.values())
+
+
+def only(name):
+    """One fast path, with the one that it stands on."""
+    return FAST_PATHS[name] | (FAST_PATHS["window"] if name == "forgetting" else 0)
+
+
+CHOICES = {"none": 0, "all forced": ALL | FORCED} | {name: only(name) | FORCED for name in NAMES}
+
+
+def allowing(fast_paths):
+    """A context in which calls use only these. With 0 they run the paper's algorithms."""
+    return mock.patch.multiple(
+        solve,
+        Driver=partial(Driver, fast_paths=fast_paths),
+        GraphDriver=partial(GraphDriver, fast_paths=fast_paths),
+    )
