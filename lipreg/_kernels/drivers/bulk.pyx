@@ -113,7 +113,9 @@ cdef bint centre_on_zero(
         if size + problem.loss.delta >= small:
             return False
     cdef double spread = finest_scale(problem, 0) + problem.loss.delta
-    if spread >= small and size > 0:  # it is 0 but for rounding, which may be large
+    if size > 2.0**-16 * small:  # which is no rounding error, so no finer fit is needed
+        spread = size + problem.loss.delta
+    elif spread >= small and size > 0:  # it is 0 but for rounding, which may be large
         spread = 2.0**-1000
     bulk.centre, bulk.radius = 0, ldexp(spread, FIRST_RADIUS)
     return spread < small
