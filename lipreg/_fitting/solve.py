@@ -109,9 +109,7 @@ def _run(
     if threads > 1:
         threads = min(threads, batch.y.size // _THREAD_SHARE)
     if threads <= 1 or parts == 1:
-        if type(batch.layout) is Adjacency:
-            return _graph_driver(batch, solution, progress, 0, None).solve(0, parts)
-        return Driver(batch, solution, threads > 1).solve(0, parts)
+        return _driver(batch, solution, progress, threads > 1).solve(0, parts)
 
     n = batch.y.shape[1]
     ends = np.array([n]) if batch.layout is None else batch.layout.ends
@@ -121,24 +119,25 @@ def _run(
     counts = []
 
     def task(first: int, last: int, stop: threading.Event) -> None:
-        if type(batch.layout) is Adjacency:
-            counts.append(_graph_driver(batch, solution, progress, first, stop).solve(first, last))
-        else:
-            counts.append(Driver(batch, solution, False, stop).solve(first, last))
+        counts.append(_driver(batch, solution, progress, False, first, stop).solve(first, last))
 
     run_together([functools.partial(task, *pair) for pair in itertools.pairwise(cuts)])
     visits, fallbacks = map(sum, zip(*counts, strict=True))
     return visits, fallbacks
 
 
-def _graph_driver(
+def _driver(
     batch: Batch,
     solution: Solution,
     progress: Progress | None,
-    first: int,
-    stop: threading.Event | None,
-) -> GraphDriver:
-    return GraphDriver(batch, solution, progress.reporter(first) if progress else None, stop)
+    threaded: bool,
+    first: int = 0,
+    stop: threading.Event | None = None,
+) -> Driver | GraphDriver:
+    """For the thread whose parts begin at `first`."""
+    if type(batch.layout) is Adjacency:
+        return GraphDriver(batch, solution, progress.reporter(first) if progress else None, stop)
+    return Driver(batch, solution, threaded, stop)
 
 
 def _vertices(data: Data, topology: Topology, modes: Indices) -> int | Indices:

@@ -12,7 +12,7 @@ from .._fitting.problem import Batch, NanPolicy, normalise, step_bounds
 from .._fitting.progress import Progress
 from .._fitting.solve import solve
 from .._reading.arguments import as_flag, thread_count
-from .._reading.data import LAST, Data, column_advice, read_data, read_grid_data
+from .._reading.data import LAST, Data, column_advice, read_data
 from .._shapes.graph import Graph, graph_of
 from .._shapes.grid import Grid
 from .._shapes.topology import Topology
@@ -144,7 +144,7 @@ def grid_isotonic(
     array([[0. , 2.5],
            [2. , 2.5]])
     """
-    data = read_grid_data(y, axis)
+    data = read_data(y, axis, is_grid=True)
     grid = Grid(data.shape, x, increasing)
     steps = grid.step_bounds(min_slope, max_slope)
     batch = normalise(data, grid, grid.falling, steps, weights, y_min, y_max, nan_policy)

@@ -22,16 +22,23 @@ LAST: int = _DefaultAxis(-1)
 
 @dataclass(slots=True)
 class Data:
-    """The caller's `y`, and the way between its shape and rows."""
+    """A row holds the vertices of one problem. On a grid, its last axis runs fastest."""
 
     y: Floats
-    axis: int
+    axes: tuple[int, ...]
     n: int
-    others: tuple[int, ...]  # the shape without `axis`
+    others: tuple[int, ...]  # the shape without `axes`
+    is_grid: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.y.shape[axis] for axis in self.axes)
 
     def by_vertex(self, name: str, given: ArrayLike) -> Floats:
         array = as_array(name, given)
-        if array.shape not in ((), (self.n,), self.y.shape):
+        if self.is_grid:
+            check_broadcast(name, array.shape, self.y.shape, "the shape of y")
+        elif array.shape not in ((), (self.n,), self.y.shape):
             whole = f", or the shape of y, {self.y.shape}" if self.others else ""
             raise ValueError(
                 f"{name} must be a number or have one value per vertex, shape ({self.n},){whole}; "
@@ -40,33 +47,54 @@ class Data:
         return as_floats(name, array)
 
     def to_rows(self, array: Floats, order: Indices | None) -> Floats:
-        if array.ndim == 1:
+        """One row, if all problems share the array."""
+        if array.ndim == 1 and not self.is_grid:
             rows = array[None]
         else:
-            rows = np.moveaxis(array, self.axis, -1).reshape(math.prod(self.others), self.n)
+            shape = (1,) * (self.y.ndim - array.ndim) + array.shape
+            is_shared = all(size == 1 for axis, size in enumerate(shape) if axis not in self.axes)
+            whole = [
+                m if k in self.axes or not is_shared else 1 for k, m in enumerate(self.y.shape)
+            ]
+            cells = np.moveaxis(np.broadcast_to(array, whole), self.axes, range(-len(self.axes), 0))
+            rows = cells.reshape(1 if is_shared else math.prod(self.others), self.n)
         return np.ascontiguousarray(rows if order is None else rows.take(order, axis=1))
 
     def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
         if position is not None:
             rows = rows.take(position, axis=1)
         rows.setflags(write=False)
-        if not self.others:
+        if self.y.ndim == 1:
             return rows[0]  # type: ignore[no-any-return]
-        return np.moveaxis(rows.reshape(*self.others, self.n), -1, self.axis)
+        cells = rows.reshape(self.others + self.shape)
+        return np.moveaxis(cells, range(-len(self.axes), 0), self.axes)
 
 
-def read_data(y: ArrayLike, axis: int) -> Data:
+def read_data(y: ArrayLike, axis: Any, is_grid: bool = False) -> Data:
+    """A grid may have several axes, and has all by default."""
     array = as_array("y", y)
     shape = array.shape
     if not shape:
         as_floats("y", array)
         raise ValueError("y must have at least one dimension, but it is a single number")
-    axis = as_integer("axis", axis)
-    if not -len(shape) <= axis < len(shape):
-        raise np.exceptions.AxisError(axis, len(shape))
-    axis %= len(shape)
-    check_size("y", shape[axis])
-    return Data(as_floats("y", array), axis, shape[axis], shape[:axis] + shape[axis + 1 :])
+    named = [axis]
+    if is_grid and (axis is None or np.ndim(axis)):
+        named = list(range(len(shape)) if axis is None else axis)
+    axes = tuple([_read_axis(each, len(shape)) for each in named])
+    if not axes or len(set(axes)) < len(axes):
+        raise ValueError(f"axis must name at least one axis, and each only once, not {axis!r}")
+    n = math.prod([shape[each] for each in axes])
+    check_size("y", n)
+    check_edge_count("y", sum([n - n // shape[each] for each in axes]) if n and is_grid else 0)
+    others = tuple([size for k, size in enumerate(shape) if k not in axes])
+    return Data(as_floats("y", array), axes, n, others, is_grid)
+
+
+def _read_axis(given: Any, ndim: int) -> int:
+    axis = as_integer("axis", given)
+    if not -ndim <= axis < ndim:
+        raise np.exceptions.AxisError(axis, ndim)
+    return axis % ndim
 
 
 def column_advice(data: Data, axis: int) -> str:
@@ -74,56 +102,6 @@ def column_advice(data: Data, axis: int) -> str:
         return ""
     longest = int(np.argmax(data.y.shape))
     return f"; y has the shape {data.y.shape}: pass axis={longest} to fit down its column"
-
-
-@dataclass
-class GridData(Data):
-    """A row holds the cells of one grid, with its last axis running fastest."""
-
-    axes: tuple[int, ...]
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self.y.shape[axis] for axis in self.axes)
-
-    def by_vertex(self, name: str, given: ArrayLike) -> Floats:
-        array = as_array(name, given)
-        check_broadcast(name, array.shape, self.y.shape, "the shape of y")
-        return as_floats(name, array)
-
-    def to_rows(self, array: Floats, order: Indices | None) -> Floats:
-        shape = (1,) * (self.y.ndim - array.ndim) + array.shape
-        is_shared = all(size == 1 for axis, size in enumerate(shape) if axis not in self.axes)
-        whole = [m if k in self.axes or not is_shared else 1 for k, m in enumerate(self.y.shape)]
-        cells = np.moveaxis(np.broadcast_to(array, whole), self.axes, range(-len(self.axes), 0))
-        return np.ascontiguousarray(
-            cells.reshape(1 if is_shared else math.prod(self.others), self.n)
-        )
-
-    def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
-        rows.setflags(write=False)
-        cells = rows.reshape(self.others + self.shape)
-        return np.moveaxis(cells, range(-len(self.axes), 0), self.axes)
-
-
-def read_grid_data(y: ArrayLike, axis: Any) -> GridData:
-    array = as_array("y", y)
-    if not array.ndim:
-        as_floats("y", array)
-        raise ValueError("y must have at least one dimension, but it is a single number")
-    named = range(array.ndim) if axis is None else axis if np.ndim(axis) else [axis]
-    axes = [as_integer("axis", each) for each in named]
-    for each in axes:
-        if not -array.ndim <= each < array.ndim:
-            raise np.exceptions.AxisError(each, array.ndim)
-    axes = [each % array.ndim for each in axes]
-    if not axes or len(set(axes)) < len(axes):
-        raise ValueError(f"axis must name at least one axis, and each only once, not {axis!r}")
-    n = math.prod(array.shape[each] for each in axes)
-    check_size("y", n)
-    check_edge_count("y", sum(n - n // array.shape[each] for each in axes) if n else 0)
-    others = tuple(size for k, size in enumerate(array.shape) if k not in axes)
-    return GridData(as_floats("y", array), axes[-1], n, others, tuple(axes))
 
 
 def check_broadcast(name: str, shape: tuple[int, ...], whole: tuple[int, ...], what: str) -> None:

@@ -15,7 +15,7 @@ from .._reading.state import Immutable, State, read_only, reading, stamped
 from .arrangement import Arrangement, arrange
 from .forest import Forest
 from .layouts import Adjacency, Layout
-from .topology import times_lengths
+from .topology import positions_along, times_lengths
 
 
 class Graph(Immutable):
@@ -137,8 +137,7 @@ class GraphTopology:
         given = self.graph._lengths
         if given is None or self.layout is not None:
             return None
-        lengths = self._in_order(given)[:-1]
-        return np.append(0, np.cumsum(lengths / (lengths.max(initial=0) or 1)))
+        return positions_along(self._in_order(given))
 
     def describe(self, position: int) -> str:
         return f"vertex {position if self.order is None else self.order[position]}"

@@ -11,7 +11,7 @@ from .._reading.errors import require
 from .._reading.positions import NUMBERS, Scale
 from .arrangement import connected
 from .layouts import Adjacency
-from .topology import times_lengths
+from .topology import positions_along, times_lengths
 
 
 class Grid:
@@ -117,9 +117,7 @@ class Grid:
     @property
     def x(self) -> Floats | None:
         lengths = 1.0 if self.layout is not None else self._by_edge(self._spacing)
-        if isinstance(lengths, float):
-            return None
-        return np.append(0, np.cumsum(lengths[:-1] / (lengths.max() or 1)))
+        return None if isinstance(lengths, float) else positions_along(lengths)
 
     def describe(self, position: int) -> str:
         return f"cell {tuple(map(int, np.unravel_index(position, self.shape)))}"

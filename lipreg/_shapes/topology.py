@@ -62,3 +62,8 @@ def times_lengths(slopes: Floats | float, lengths: Floats) -> Floats | float:
         steps = slopes * lengths
     steps[np.isnan(steps)] = 0
     return steps
+
+
+def positions_along(lengths: Floats) -> Floats:
+    """Of a path, in units of its longest edge, from lengths with a spare entry at the end."""
+    return np.append(0, np.cumsum(lengths[:-1] / (lengths.max() or 1)))

@@ -336,3 +336,9 @@ def test_an_infinite_slope_binds_nothing_without_an_edge():
     assert_array_equal(lipreg.tree_isotonic([2, 1], [-1, -1], min_slope=np.inf).values, [2, 1])
     fit = lipreg.tree_isotonic([2, 1], [1, -1], min_slope=[0, np.inf])
     assert_array_equal(fit.values, [1.5, 1.5])
+
+
+def test_a_batch_checks_its_cycles_once():
+    y = np.add.outer(np.arange(30.0), np.arange(30.0))
+    alone, both = (lipreg.grid_isotonic(z, axis=(-2, -1), min_slope=0.5) for z in (y, [y, y]))
+    assert both._visits < 2 * alone._visits

@@ -1,8 +1,8 @@
 """Interpolation across gaps."""
 
-from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
+from ..core.misses cimport Misses, are_rounding, note_edge
 from ..core.problem cimport (
     NO_MODE,
     Column,
@@ -160,22 +160,16 @@ cdef int leave_gap(
 
 
 cdef bint keeps_constraints(const Problem* problem, const double* values) noexcept nogil:
-    """Whether the gaps do: order and value bounds exactly, and other step bounds to 3 ulps."""
-    cdef double rise, excess = 0, size = fabs(values[problem.n - 1])
-    cdef Interval step
-    cdef int v, parent
-    for v in range(problem.n):
-        if problem.bounded and not is_observed(problem, v):
+    """The value bounds of observed vertices are left to the driver."""
+    cdef Misses misses = Misses(False, 0, 0)
+    cdef int v
+    for v in range(problem.n if problem.bounded else 0):
+        if not is_observed(problem, v):
             if not at(problem.floor, v) <= values[v] <= at(problem.ceiling, v):
                 return False
-        if v < problem.n - 1:
-            parent, step = parent_of(problem, v), step_at(problem, v)
-            rise = values[parent] - values[v]
-            if (step.low >= 0) & (rise < 0) | (step.high <= 0) & (rise > 0):
-                return False
-            excess = greater(excess, greater(step.low - rise, rise - step.high))
-            size = greater(size, fabs(values[v]))
-    return excess <= 3 * DBL_EPSILON * size
+    for v in range(problem.n - 1):
+        note_edge(&misses, values[v], values[parent_of(problem, v)], step_at(problem, v))
+    return are_rounding(misses)
 
 
 cdef inline bint is_plain_order(const Problem* problem, int mode) noexcept nogil:

@@ -45,7 +45,8 @@ cdef class GraphDriver:
 
     cdef Workspace space
     cdef ShearPool pool
-    cdef Py_ssize_t row, start  # of the part under way
+    cdef Py_ssize_t row, component, start  # of the part under way
+    cdef unsigned char[::1] cycles_are_met  # by component: all rows have the same step bounds
     cdef Cycle cycle
 
     def __cinit__(self, batch, solution, report=None, stop=None, int fast_paths=USUAL):
@@ -58,6 +59,7 @@ cdef class GraphDriver:
         self.space = Workspace.__new__(Workspace, stop, fast_paths)
         self.space.report = report
         self.pool = ShearPool(self.space, 0)
+        self.cycles_are_met = bytearray(self.ends.shape[0])
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
         """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
@@ -73,7 +75,8 @@ cdef class GraphDriver:
         cdef Network given
         cdef Problem* problem = &given.problem
         cdef int edge = self.edge_ends[component - 1] if component else 0
-        self.row, self.start = row, self.ends[component - 1] if component else 0
+        self.row, self.component = row, component
+        self.start = self.ends[component - 1] if component else 0
         read_part(&self.tables, row, self.start, edge, problem)
         set_loss(&problem.loss, INFINITY, INFINITY, INFINITY)
         problem.n = self.ends[component] - self.start
@@ -99,10 +102,12 @@ cdef class GraphDriver:
             for v in range(n):
                 values[v] = NAN
             return 0
-        if is_infeasible(self.space, given, &self.cycle, &clash):
+        cdef unsigned char* cycles_are_met = &self.cycles_are_met[self.component]
+        if is_infeasible(self.space, given, cycles_are_met[0], &self.cycle, &clash):
             if self.cycle.length:
                 self.fail("cycle", NULL)
             self.fail("infeasible", &clash)
+        cycles_are_met[0] = True
 
         scale(self.space, &scaled.problem, 0, &units)
         # Bounds that are met up to rounding can miss by far more than that, once they are centred.

@@ -21,7 +21,7 @@ from ..core.workspace cimport count_work, take_doubles
 from ..messages.message cimport MAX_MEMBERS
 from ..tree.isotonic_tree cimport back_substitute
 from .optimality cimport is_optimal
-from .pairing cimport NONE, Breakpoint, insert, insert_ramp, meld, pop
+from .pairing cimport NONE, Breakpoint, insert, insert_ramp, meld, move_apart, pop
 from .switches cimport FORCED
 
 cdef enum:
@@ -124,15 +124,11 @@ cdef void clamp_zero(HeapPool* pool, HeapMessage* message, Interval bounds) noex
 
 
 cdef inline void cross(HeapPool* pool, HeapMessage* message, Interval step) noexcept nogil:
-    cdef int side
-    cdef double shift
-    for side in range(2):
-        shift = step.high if side == RIGHT else -step.low
-        if shift > pool.longest:
-            message.root[side] = NONE
-        else:
-            add_breakpoint(pool, message, side, message.slope, 0)
-            pool.points[message.root[side]].offset += shift
+    if -step.low <= pool.longest:
+        add_breakpoint(pool, message, LEFT, message.slope, 0)
+    if step.high <= pool.longest:
+        add_breakpoint(pool, message, RIGHT, message.slope, 0)
+    move_apart(pool.points, &message.root[0], step, pool.longest)
     message.domain = shifted(message.domain, step)
     message.zero += flattest(step)
     message.slope = 0

@@ -5,6 +5,9 @@
 
 from libc.math cimport INFINITY
 
+from ..core.problem cimport Interval
+from ..core.scalars cimport RIGHT
+
 cdef enum:
     NONE = -1
 
@@ -38,6 +41,18 @@ cdef inline void move(Point* root, double distance) noexcept nogil:
     root.offset += distance
     if Point is Jump:
         root.shift += distance
+
+
+cdef inline void move_apart(Point* points, int* root, Interval step, double longest) noexcept nogil:
+    """Take the two heaps of a message across an edge. One that goes out of reach is dropped."""
+    cdef double shift
+    cdef int side
+    for side in range(2):
+        shift = step.high if side == RIGHT else -step.low
+        if shift > longest:
+            root[side] = NONE
+        elif root[side] != NONE:
+            move(points + root[side], shift)
 
 
 cdef inline double origin_below(const Point* point) noexcept nogil:

@@ -21,7 +21,7 @@ from ..messages.message cimport MAX_MEMBERS
 from ..messages.ties cimport take_midpoint
 from ..path.scan cimport step_into
 from .optimality cimport is_optimal
-from .pairing cimport NONE, meld, move, pop
+from .pairing cimport NONE, meld, move_apart, pop
 from .switches cimport FORCED
 
 cdef enum:
@@ -129,14 +129,7 @@ cdef inline void add_vertex(
 
 
 cdef inline void cross(JumpPool* pool, Staircase* message, Interval step) noexcept nogil:
-    cdef int side
-    cdef double shift
-    for side in range(2):
-        shift = step.high if side == RIGHT else -step.low
-        if shift > pool.longest:
-            message.root[side] = NONE
-        elif message.root[side] != NONE:
-            move(pool.jumps + message.root[side], shift)
+    move_apart(pool.jumps, &message.root[0], step, pool.longest)
     message.domain = shifted(message.domain, step)
 
 

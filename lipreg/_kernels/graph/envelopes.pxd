@@ -20,7 +20,7 @@ cdef struct Cycle:
 
 # If so, the reason is `cycle`, or else `clash`. The rest is for constraints that have passed this.
 cdef int is_infeasible(
-    Workspace space, const Network* network, Cycle* cycle, Clash* clash
+    Workspace space, const Network* network, bint cycles_are_met, Cycle* cycle, Clash* clash
 ) except -1 nogil
 
 # Take the rounding errors out of a fit, and return how far that moves it. If that is beyond

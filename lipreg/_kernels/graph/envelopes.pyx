@@ -4,6 +4,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
+from ..core.misses cimport Misses, are_rounding, note_edge
 from ..core.problem cimport Column, Interval, Problem, at, flattest, least_sum, step_at
 from ..core.scalars cimport clamp, greater, lesser
 from ..core.workspace cimport count_work, take_doubles
@@ -127,7 +128,7 @@ cdef int raise_floors(
 
 
 cdef int is_infeasible(
-    Workspace space, const Network* network, Cycle* cycle, Clash* clash
+    Workspace space, const Network* network, bint cycles_are_met, Cycle* cycle, Clash* clash
 ) except -1 nogil:
     cdef const Problem* problem = &network.problem
     cdef bint forced = has_forced_step(problem)
@@ -143,7 +144,7 @@ cdef int is_infeasible(
     cdef Label* label = <Label*>space.take(n * sizeof(Label))
     cdef double* values = take_doubles(space, n)
     space.taken -= 2
-    if forced:
+    if forced and not cycles_are_met:
         for v in range(n):
             values[v] = 0
         if not relax(space, network, 1, NULL, 0, values, label, cycle):
@@ -164,24 +165,19 @@ cdef int is_infeasible(
 cdef int keeps_constraints(
     Workspace space, const Network* network, const double* values
 ) except -1 nogil:
-    """Order and value bounds exactly, and other step bounds to 3 ulps."""
     cdef const Problem* problem = &network.problem
-    cdef double rise, excess = 0, size = 0
+    cdef Misses misses = Misses(False, 0, 0)
     cdef bint fine = True
-    cdef Interval step
     cdef Arc arc
     cdef int v, index
     for v in range(problem.n):
         fine &= at(problem.floor, v) <= values[v] <= at(problem.ceiling, v)
-        size = greater(size, fabs(values[v]))
         for index in range(network.first[v], network.first[v + 1]):
             arc = network.arcs[index]
             if not arc.code & 1:
-                step, rise = step_at(problem, arc.code >> 1), values[arc.head] - values[v]
-                fine &= ((step.low < 0) | (rise >= 0)) & ((step.high > 0) | (rise <= 0))
-                excess = greater(greater(step.low - rise, rise - step.high), excess)
+                note_edge(&misses, values[v], values[arc.head], step_at(problem, arc.code >> 1))
         count_work(space, v & 7 == 0)
-    return fine and excess <= 3 * DBL_EPSILON * size
+    return fine and are_rounding(misses)
 
 
 cdef double enforce_on_graph(
