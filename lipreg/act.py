@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from ._kernels.act.affine_chain import AffineChain, build
 from ._kernels.act.affine_sums import combine, invert_sum
-from ._reading.arguments import Floats, as_array, as_floats, check_size
+from ._reading.arguments import as_floats
+from ._reading.column import Floats
+from ._reading.containers import check_size, read_column
 from ._reading.errors import require
 from ._reading.state import State, reading, stamped
 
@@ -395,10 +397,10 @@ def _slope(name: str, value: float) -> float:
 
 
 def _coordinates(name: str, given: ArrayLike) -> Floats:
-    array = as_array(name, given)
-    if array.ndim != 1 or not array.size:
+    array = read_column(name, given)
+    if len(array.shape) != 1 or not array.shape[0]:
         raise ValueError(f"{name} must be 1-D and not empty, but its shape is {array.shape}")
-    check_size(name, array.size)
+    check_size(name, array.shape[0])
     values = np.array(as_floats(name, array))
     require(name, values, np.isfinite(values), "must be finite")
     require(name, values, np.append(True, values[1:] >= values[:-1]), "must not decrease")

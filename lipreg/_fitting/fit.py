@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._kernels.drivers.interpolation import interpolate
-from .._reading.arguments import Floats, Indices, as_floats, as_indices
+from .._reading.arguments import as_floats, as_indices
+from .._reading.column import Floats, Indices
 from .._reading.positions import NUMBERS, Scale, scale_from
 from .._reading.state import Immutable, State, read_only, reading, stamped
 

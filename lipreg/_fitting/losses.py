@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Literal, NamedTuple, get_args
 
-from .._reading.arguments import as_floats, warn_of_unit
+from .._reading.arguments import as_floats, read_bare
 
 LossName = Literal["squared_error", "absolute_error", "quantile", "huber"]
 
@@ -35,14 +35,12 @@ def read_loss(loss: object, quantile: object, delta: object) -> Loss:
             raise ValueError(f"loss={loss!r} does not use {name}; it is for loss={owner!r}")
 
     if loss == "huber":
-        warn_of_unit("delta", delta, "the units of y")
-        width = _number("delta", delta)
+        width = _number("delta", delta, "the units of y")
         if not width > 0:
             raise ValueError(f"delta must be positive, not {width}")
         return Loss(width, width, width)
     if loss == "quantile":
-        warn_of_unit("quantile", quantile, "shares of 1")
-        share = _number("quantile", quantile)
+        share = _number("quantile", quantile, "shares of 1")
         if not 0 < share < 1:
             raise ValueError(f"quantile must lie strictly between 0 and 1, not {share}")
         fraction = Fraction(share).limit_denominator(1000)
@@ -51,8 +49,8 @@ def read_loss(loss: object, quantile: object, delta: object) -> Loss:
     return SQUARED if loss == "squared_error" else Loss(0.0, 0.5, 0.5)
 
 
-def _number(name: str, value: object) -> float:
-    array = as_floats(name, value)
+def _number(name: str, value: object, unit: str) -> float:
+    array = as_floats(name, read_bare(name, value, unit))
     if array.ndim:
         raise ValueError(f"{name} must be one number, but its shape is {array.shape}")
     return float(array)

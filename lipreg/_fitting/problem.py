@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._reading.arguments import Floats, Indices, as_floats, as_indices, warn_of_unit
+from .._reading.arguments import as_floats, as_indices, read_bare
+from .._reading.column import Floats, Indices
 from .._reading.data import Data
 from .._reading.errors import InfeasibleError, require
 from .._shapes.layouts import Adjacency, Layout
@@ -97,8 +98,7 @@ def _slopes(name: str, given: ArrayLike, edges: EdgeList, unbounded: float) -> T
     if isinstance(given, float) or (isinstance(given, int) and abs(given) < 2**63):
         slopes = float(given)
     else:
-        array = as_floats(name, given)
-        warn_of_unit(name, given, "units of y per unit of length")
+        array = as_floats(name, read_bare(name, given, "units of y per unit of length"))
         slopes = edges.slopes(name, array, unbounded) if array.ndim else float(array)
     require(name, slopes, slopes == slopes, "must not be NaN", advice=_NO_BOUND[unbounded])
     return slopes
@@ -134,9 +134,8 @@ def _value_bounds(
 ) -> tuple[Table, Table]:
     tables = []
     for name, given, none in ("y_min", y_min, -math.inf), ("y_max", y_max, math.inf):
-        bounds = data.by_vertex(name, none if given is None else given)
-        if not isinstance(given, float | int | None):
-            warn_of_unit(name, given, "the units of y")
+        column = read_bare(name, none if given is None else given, "the units of y")
+        bounds = data.by_vertex(name, column)
         advice = _NO_BOUND[none]
         require(name, bounds, bounds == bounds, "must not be NaN", advice=advice)
         require(name, bounds, bounds != -none, "cannot be met", InfeasibleError, advice)

@@ -23,7 +23,8 @@ class Progress:
         except ImportError:
             self._show(0, "")
         else:
-            self._bar = tqdm(desc="lipreg", unit=" rounds", miniters=0)
+            if sys.stderr is not None:  # as under pythonw
+                self._bar = tqdm(desc="lipreg", unit=" rounds", miniters=0)
         return self
 
     def __exit__(

@@ -11,7 +11,8 @@ import numpy as np
 from .._kernels.core.threads import run_together
 from .._kernels.drivers.driver import Driver, Unsolvable
 from .._kernels.drivers.graph_driver import GraphDriver
-from .._reading.arguments import Floats, Indices, is_ready
+from .._reading.arguments import is_ready
+from .._reading.column import Floats, Indices
 from .._reading.data import Data
 from .._reading.positions import NUMBERS
 from .._reading.state import read_only

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import Floats, Indices, as_array, as_floats, as_integer, check_size
+from .arguments import as_floats, as_integer
+from .column import Floats, Indices
+from .containers import check_size, read_column
 from .edges import check_edge_count
+from .errors import warn
 
 
 class _DefaultAxis(int):
@@ -34,10 +37,11 @@ class Data:
     def shape(self) -> tuple[int, ...]:
         return tuple(self.y.shape[axis] for axis in self.axes)
 
-    def by_vertex(self, name: str, given: ArrayLike) -> Floats:
-        array = as_array(name, given)
+    def by_vertex(self, name: str, given: object) -> Floats:
+        array = read_column(name, given)
         if self.is_grid:
             check_broadcast(name, array.shape, self.y.shape, "the shape of y")
+            self._warn_if_across(name, array.shape)
         elif array.shape not in ((), (self.n,), self.y.shape):
             whole = f", or the shape of y, {self.y.shape}" if self.others else ""
             raise ValueError(
@@ -45,6 +49,13 @@ class Data:
                 f"its shape is {array.shape}"
             )
         return as_floats(name, array)
+
+    def _warn_if_across(self, name: str, shape: tuple[int, ...]) -> None:
+        if shape == self.shape != (1,) and len(shape) == 1 and self.axes != (self.y.ndim - 1,):
+            warn(
+                f"{name} broadcasts along the last axis of y, and not along axis {self.axes[0]} as "
+                f"in isotonic; give it the dimensions of y, as {name}[:, None] or {name}[None] does"
+            )
 
     def to_rows(self, array: Floats, order: Indices | None) -> Floats:
         """One row, if all problems share the array."""
@@ -72,10 +83,10 @@ class Data:
 
 def read_data(y: ArrayLike, axis: Any, is_grid: bool = False) -> Data:
     """A grid may have several axes, and has all by default."""
-    array = as_array("y", y)
+    array = read_column("y", y)
     shape = array.shape
     if not shape:
-        as_floats("y", array)
+        as_floats("y", y)
         raise ValueError("y must have at least one dimension, but it is a single number")
     named = [axis]
     if is_grid and (axis is None or np.ndim(axis)):

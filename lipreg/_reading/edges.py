@@ -5,16 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arguments import (
-    MAX_VERTICES,
-    Floats,
-    Indices,
-    as_array,
-    as_floats,
-    as_indices,
-    as_integer,
-    check_size,
-)
+from .arguments import as_floats, as_indices, as_integer
+from .column import Column, Floats, Indices
+from .containers import MAX_VERTICES, check_size, read_column
 from .errors import require
 
 #: The graph solver numbers both directions of each edge by 32-bit indices.
@@ -26,19 +19,25 @@ def check_edge_count(name: str, count: int) -> None:
         raise ValueError(f"{name} has {count:,} edges, and the limit is {MAX_EDGES:,}")
 
 
-def read_edges(edges: ArrayLike, n: int | None) -> tuple[Indices, int]:
+def read_edges(edges: ArrayLike, n: int | None, advice: str = "") -> tuple[Indices, int]:
     """Return a new array of pairs, and the number of vertices."""
-    array = as_array("edges", edges)
-    if array.shape == (0,):
-        array = array.reshape(0, 2)
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise ValueError(f"edges must have the shape (m, 2), not {array.shape}")
-    check_edge_count("edges", len(array))
+    if hasattr(edges, "nodes") and hasattr(edges, "adjacency"):
+        raise TypeError(
+            "edges must be pairs of indices; for a networkx graph G, use "
+            "Graph.from_ids(G.nodes, G.edges())"
+        )
+    column = read_column("edges", edges)
+    if column.shape == (0,):
+        column = Column(column.values.reshape(0, 2))
+    if column.shape[1:] != (2,):
+        hint = f"; {advice}" if advice and column.shape[1:] in ((), (2, 2)) else ""
+        raise ValueError(f"edges must have the shape (m, 2), not {column.shape}{hint}")
+    check_edge_count("edges", column.shape[0])
     if n is not None:
         n = as_integer("n", n)
         require("n", n, n >= 0, "must not be negative")
         check_size("n", n)
-    pairs = as_indices("edges", array, 0, MAX_VERTICES if n is None else n)
+    pairs = as_indices("edges", column, 0, MAX_VERTICES if n is None else n, advice)
     return pairs, int(pairs.max(initial=-1)) + 1 if n is None else n
 
 
@@ -55,6 +54,8 @@ def read_matrix(matrix: Any) -> tuple[Indices, Floats, int]:
     check_size("matrix", n)
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
+    if matrix.format == "bsr":  # its blocks are padded with zeros
+        rows.eliminate_zeros()
     entries = rows.tocoo()
     off_diagonal = entries.row != entries.col
     edges = np.column_stack([entries.row, entries.col])[off_diagonal].astype(np.intp)

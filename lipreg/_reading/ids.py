@@ -5,26 +5,27 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .arguments import REAL, Indices, as_array, as_list, check_size, is_missing
+from .arguments import require_exact
+from .column import REAL, Indices, is_missing
+from .containers import check_size, read_column
 
 _EXACT = 2**53  # float64 holds every integer below this
 
 
 def read_ids(name: str, given: Any) -> NDArray[Any]:
     """An array of integers or floats if that loses nothing, and otherwise one of objects."""
-    array = as_array(name, given)
+    column = read_column(name, given)
+    array = column.values
     if array.ndim != 1:
         raise ValueError(f"{name} must be 1-D, but its shape is {array.shape}")
     check_size(name, len(array))
-    if np.any(getattr(array, "mask", False)):
-        return np.where(array.mask, None, np.asarray(array, object))  # type: ignore[attr-defined,call-overload,no-any-return]
-    array = np.asarray(array)
-    if array.dtype.kind == "i" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63):
-        return array.astype(np.int64)
-    if array.dtype.kind == "f" and not ((abs(array) >= _EXACT) | (np.floor(array) < array)).any():
-        return array.astype(np.float64)
-    # NumPy makes floats of large integers beside a null, and strings of numbers beside a string.
-    return np.fromiter(as_list(given), object, len(array))
+    require_exact(name, column)
+    if column.hidden is None:
+        if array.dtype.kind == "i" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63):
+            return array.astype(np.int64)
+        if array.dtype.kind == "f" and not (np.floor(array) < array).any():
+            return array.astype(np.float64)
+    return column.objects()
 
 
 def parent_rows(ids: NDArray[Any], parents: NDArray[Any]) -> Indices:

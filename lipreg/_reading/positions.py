@@ -1,16 +1,25 @@
 """The positions of a path's points: numbers, dates, durations or ordered categories."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .arguments import DATE, DURATION, REAL, Floats, as_array, as_floats, is_missing, is_ready
+from .arguments import as_floats, is_ready
+from .column import DATE, DURATION, REAL, Column, Floats
+from .containers import read_column
 from .errors import entry
-from .times import as_times, first_second, seconds_since
+from .times import first_second, seconds_since
 
 #: float64, datetime64 or timedelta64. Categories are their codes.
 Points = NDArray[Any]
+
+#: For times in calendars and scales that NumPy does not have.
+_CONVERSIONS = {
+    "cftime": "for cftime's dates, pass the durations np.asarray(x) - np.asarray(x)[0]",
+    "astropy": "for astropy's times, pass x.datetime64, and for its durations x.to_datetime()",
+}
 
 
 class Scale(NamedTuple):
@@ -30,11 +39,10 @@ class Scale(NamedTuple):
 
     def read(self, name: str, x: object) -> Floats:
         """Put more positions on this scale. What is missing becomes NaN."""
-        if self.kind == "categories":
-            array = as_array(name, x)
-            if array.dtype.kind in "OSUT" or _categories(x) is not None:
-                return _codes(name, array, self.labels)
-        points, other = read_positions(name, x)
+        column = read_column(name, x)
+        if self.kind == "categories" and self._takes_as_labels(column):
+            return _codes(name, column, self.labels)
+        points, other = read_positions(name, column)
         if other.kind != ("numbers" if self.kind == "categories" else self.kind):
             if not other.is_time and np.isnan(points).all():
                 return points
@@ -45,6 +53,12 @@ class Scale(NamedTuple):
                 "fit; give both a zone, or neither"
             )
         return self.floats(points)
+
+    def _takes_as_labels(self, column: Column) -> bool:
+        """Numbers are codes, unless they could be mistaken for labels."""
+        if column.kind == "numbers" and column.categories is None:
+            return any(re.fullmatch(r"-?\d+(\.\d+)?", label) for label in self.labels)
+        return not column.is_time
 
     def show(self, point: Any) -> str:
         if self.kind == "categories":
@@ -66,60 +80,48 @@ def scale_from(state: Any) -> Scale:
 def read_positions(name: str, x: object) -> tuple[Points, Scale]:
     if is_ready(x):
         return x, NUMBERS
-    categories = _categories(x)
-    if categories is not None and not all(
-        isinstance(c, REAL | DATE | DURATION) for c in categories
-    ):
-        labels = tuple(map(str, categories))
+    column = read_column(name, as_floats(name, x) if x is None else x)
+    categories = None if column.categories is None else column.categories.objects().tolist()
+    if categories and not all(isinstance(c, REAL | DATE | DURATION | None) for c in categories):
+        labels = tuple(str(c) for c in categories if c is not None)
         if len(set(labels)) < len(labels):
             raise ValueError(f"{name} has categories that read alike; pass its codes")
-        return _codes(name, as_array(name, x), labels), Scale("categories", labels=labels)
+        return _codes(name, column, labels), Scale("categories", labels=labels)
 
-    if not hasattr(x, "dtype") and not hasattr(x, "type"):
-        x = as_array(name, x)  # so that a list is converted once
-    times = as_times(name, x)
-    if times is None:
-        advice = "parse dates first, and give labels their order in an ordered categorical"
-        points, scale = as_floats(name, x, advice), NUMBERS
-    else:
-        points, zoned = times
-        kind = "dates" if points.dtype.kind == "M" else "durations"
-        scale = Scale(kind, first_second(points), zoned)
-    if categories is not None:
-        _require_same_order(name, scale.read(name, categories), scale.floats(points), categories)
+    points = _values(name, column)
+    scale = Scale(column.kind, first_second(points), column.zoned) if column.is_time else NUMBERS
+    if categories and column.categories is not None:
+        values = scale.floats(_values(name, column.categories))
+        _require_same_order(name, values, scale.floats(points), categories)
     return points, scale
 
 
-def has_own_order(x: object) -> bool:
-    """Whether `x` seems to hold times or ordered categories, and not plain numbers."""
-    if _categories(x) is not None or hasattr(getattr(x, "dtype", None), "tz"):
-        return True
-    array = as_array("x", x[:1] if isinstance(x, list | tuple) else x)
-    if array.dtype.kind != "O":
-        return array.dtype.kind in "mM"
-    return as_times("x", array.ravel()[:1]) is not None
+def _values(name: str, column: Column) -> Points:
+    if column.is_time:
+        return column.filled(np.array("NaT", column.values.dtype))
+    advice = "parse dates first, and give labels their order in an ordered categorical"
+    return as_floats(name, column, conversion_for(column) or advice)
 
 
-def _categories(x: Any) -> list[Any] | None:
-    """Those of an ordered categorical of pandas, xarray or Arrow, or of a polars Enum."""
-    dtype: Any = getattr(x, "dtype", None)
-    if getattr(dtype, "ordered", False) or type(dtype).__name__ == "Enum":
-        return list(dtype.categories)
-    if getattr(getattr(x, "type", None), "ordered", False) is True:
-        return list(getattr(x, "combine_chunks", lambda: x)().dictionary.to_pylist())
-    return None
+def conversion_for(column: Column) -> str | None:
+    """Advice, if these are times that NumPy cannot hold."""
+    return _CONVERSIONS.get(type(next(column.values.flat, None)).__module__.partition(".")[0])
 
 
-def _codes(name: str, array: NDArray[Any], labels: tuple[str, ...]) -> Floats:
+def _codes(name: str, column: Column, labels: tuple[str, ...]) -> Floats:
     code = {label: k for k, label in enumerate(labels)}
-    codes = np.full(array.size, np.nan)
-    for k, item in enumerate(array.ravel().tolist()):
-        if str(item) in code:
-            codes[k] = code[str(item)]
-        elif not is_missing(item):
-            where = entry(name, np.unravel_index(k, array.shape))
+    codes = np.full(column.values.size, np.nan)
+    for k, item in enumerate(column.objects().flat):
+        if item is None:
+            continue
+        label = str(item)
+        if label not in code and isinstance(item, int | float):  # 1 and 1.0 are one label
+            label = label.removesuffix(".0") if isinstance(item, float) else f"{label}.0"
+        if label not in code:
+            where = entry(name, np.unravel_index(k, column.shape))
             raise ValueError(f"{name} must hold the fit's categories, but {where} is {item!r}")
-    return codes.reshape(array.shape)
+        codes[k] = code[label]
+    return codes.reshape(column.shape)
 
 
 def _require_same_order(name: str, values: Floats, used: Floats, categories: list[Any]) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arguments import Indices
+from .column import Indices
 from .positions import Points
 
 _SHORT = 512  # points, up to which `argsort` is faster

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arguments import DATE, DURATION, Floats, as_array, is_missing
+from .column import DATE, DURATION, Floats, Mask
 from .errors import entry
 
 #: An array of datetime64 or timedelta64.
@@ -21,43 +21,18 @@ _SECONDS = {"Y": _YEAR, "M": _YEAR / 12, "W": 7 * _DAY, "D": _DAY, "h": 3600, "m
 _SECONDS |= {f"{prefix}s": Fraction(1, 1000**k) for k, prefix in enumerate("munpfa", 1)}
 
 
-def as_times(name: str, value: Any) -> tuple[Times, bool | None] | None:
-    """Return the times, in UTC and with NaT for what is missing, or None if there are none.
-
-    The flag says whether they had a time zone. It is None for NumPy's, which cannot tell.
-    """
-    dtype = getattr(value, "dtype", None)
-    if type(dtype).__name__ == "PeriodDtype":  # a period counts from its start
-        value = getattr(value, "dt", value).to_timestamp()
-    elif getattr(dtype, "tz", None) is not None:  # pandas would make an object of each
-        return np.asarray(getattr(value, "data", value), f"M8[{value.dtype.unit}]"), True
-    array = as_array(name, value)
-    mask = getattr(array, "mask", False)
-    array = np.asarray(array)
-    if array.dtype.kind == "O":
-        return _unbox(name, np.where(mask, None, array) if np.any(mask) else array)  # type: ignore[call-overload]
-    if array.dtype.kind not in "mM":
-        return None
-    array = array.astype(array.dtype.newbyteorder("="), copy=False)
-    if np.any(mask):
-        array = np.where(mask, np.array("NaT", array.dtype), array)
-    if getattr(dtype, "time_zone", None) or getattr(getattr(value, "type", None), "tz", None):
-        return array, True
-    from_numpy = isinstance(value, np.ndarray | np.generic | list | tuple)
-    return array, None if from_numpy or array.dtype.kind == "m" else False
-
-
-def _unbox(name: str, objects: NDArray[Any]) -> tuple[Times, bool | None] | None:
-    first = next((_start(item) for item in objects.flat if not is_missing(item)), None)
+def unbox_times(name: str, objects: NDArray[Any], hidden: Mask) -> tuple[Times, bool | None] | None:
+    """Return NumPy's times, in UTC, and whether they had a zone; or None if these are no times."""
+    first = _start(objects.flat[hidden.argmin()]) if not hidden.all() else None
     if not isinstance(first, DATE | DURATION):
         return None
     kind, word = (DATE, "dates") if isinstance(first, DATE) else (DURATION, "durations")
     times, zones = [], set()
     for index, item in np.ndenumerate(objects):
-        item = _start(item)
-        if is_missing(item):
+        if hidden[index]:
             times.append(np.array("NaT", "M8[s]" if kind is DATE else "m8[s]")[()])
             continue
+        item = _start(item)
         if not isinstance(item, kind):
             raise TypeError(f"{name} holds {word}, but {entry(name, index)} is {item!r}")
         if isinstance(item, datetime.date):
@@ -67,7 +42,20 @@ def _unbox(name: str, objects: NDArray[Any]) -> tuple[Times, bool | None] | None
                 f"{name} mixes dates with and without a time zone: {entry(name, index)} is {item}"
             )
         times.append(_scalar(item))
-    return np.array(times).reshape(objects.shape), zones.pop() if zones else None
+    return _in_one_unit(times).reshape(objects.shape), zones.pop() if zones else None
+
+
+def _in_one_unit(times: list[Any]) -> Times:
+    """The finest of their units, or a coarser one if some would wrap round in that."""
+    dtypes = {time.dtype for time in times}
+    dtype = np.result_type(*dtypes)
+    if len(dtypes) > 1 and _tick(np.empty(0, dtype)) < 1:
+        seconds = np.array([time.astype(f"{dtype.kind}8[s]") for time in times])
+        longest = np.abs(seconds[~np.isnat(seconds)].astype(np.int64)).max().item() + 1
+        for unit in "as", "fs", "ps", "ns", "us", "ms", "s":
+            if _SECONDS[unit] >= _tick(np.empty(0, dtype)) and longest / _SECONDS[unit] < 2**63:
+                return np.array([time.astype(f"{dtype.kind}8[{unit}]") for time in times])
+    return np.array(times, dtype)
 
 
 def _start(item: Any) -> Any:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._kernels.graph.adjacency import components, group, list_arcs
 from .._kernels.tree.ordering import orient
-from .._reading.arguments import Indices
+from .._reading.column import Indices
 from .layouts import Adjacency, Ints, Layout, in_post_order
 
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.tree.ordering import orient
-from .._reading.arguments import Floats, Indices, as_array, as_floats, as_indices, check_size
+from .._reading.arguments import as_floats, as_indices
+from .._reading.column import Floats, Indices
+from .._reading.containers import check_size, read_column
 from .._reading.edges import read_edges, read_matrix
 from .._reading.errors import require, warn
 from .._reading.ids import parent_rows, read_ids, reads_as_one_based
@@ -207,7 +209,8 @@ class Forest(Immutable):
             Each stored entry is an edge and gives its length, as in the output of
             `scipy.sparse.csgraph.minimum_spanning_tree`. Edges are in row-major order.
             An entry below the diagonal that mirrors one above it is the same edge, and
-            the diagonal is ignored.
+            the diagonal is ignored. A stored 0 is an edge of length 0, except in the block
+            format, BSR, where it is padding.
         roots : array_like of int, optional
             As in `from_edges`.
 
@@ -260,11 +263,11 @@ class Forest(Immutable):
 
 
 def _read_parents(given: ArrayLike) -> Indices:
-    array = as_array("parent", given)
-    if array.ndim != 1:
-        raise ValueError(f"parent must be 1-D, but its shape is {array.shape}")
-    check_size("parent", len(array))
-    return as_indices("parent", array, -1, len(array), _FROM_IDS)
+    column = read_column("parent", given)
+    if len(column.shape) != 1:
+        raise ValueError(f"parent must be 1-D, but its shape is {column.shape}")
+    check_size("parent", column.shape[0])
+    return as_indices("parent", column, -1, column.shape[0], _FROM_IDS)
 
 
 def _explain_tangle(name: str, edges: Indices, roots: Indices, n: int) -> NoReturn:

@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._reading.arguments import Floats, Indices, as_floats
+from .._reading.arguments import as_floats
+from .._reading.column import Floats, Indices
 from .._reading.edges import read_edges, read_matrix
 from .._reading.errors import require
 from .._reading.positions import NUMBERS, Scale
@@ -78,7 +79,8 @@ class Graph(Immutable):
         matrix : sparse array or matrix, shape (n, n)
             The stored entry ``[u, v]`` is an edge from u to v, and gives its length. Edges are
             in row-major order, and the diagonal is left out. A symmetric matrix has every edge
-            both ways, which with the default slopes makes its ends equal.
+            both ways, which with the default slopes makes its ends equal. A stored 0 is an edge
+            of length 0, except in the block format, BSR, where it is padding.
 
         Returns
         -------

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._reading.arguments import Floats, as_flag, as_floats, warn_of_unit
+from .._reading.arguments import as_flag, as_floats, read_bare
+from .._reading.column import Floats
 from .._reading.data import check_broadcast
 from .._reading.errors import require
 from .._reading.positions import NUMBERS, Scale
@@ -101,8 +102,7 @@ class Grid:
     def _slopes(self, name: str, given: Any) -> list[Floats | float]:
         entries: list[Floats | float] = []
         for axis, entry in enumerate(self._per_axis(name, given)):
-            slopes = as_floats(name, entry)
-            warn_of_unit(name, entry, "units of y per unit of length")
+            slopes = as_floats(name, read_bare(name, entry, "units of y per unit of length"))
             edges = f"the shape of the edges along grid axis {axis}"
             check_broadcast(name, slopes.shape, self._edge_shape(axis), edges)
             require(name, slopes, slopes == slopes, "must not be NaN")

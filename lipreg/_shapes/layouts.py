@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.tree.ordering import post_order
-from .._reading.arguments import Indices
+from .._reading.column import Indices
 
 Ints = NDArray[np.intc]
 

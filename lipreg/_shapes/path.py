@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._reading.arguments import MAX_VERTICES, Floats, Indices, is_ready
+from .._reading.arguments import is_ready
+from .._reading.column import Floats, Indices
+from .._reading.containers import MAX_VERTICES
 from .._reading.data import LAST, Data, column_advice, read_data
 from .._reading.errors import require, warn
 from .._reading.positions import NUMBERS, Points, Scale, read_positions

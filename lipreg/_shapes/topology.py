@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._reading.arguments import Floats, Indices
+from .._reading.column import Floats, Indices
 from .._reading.positions import Scale
 from .layouts import Adjacency, Layout
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .._reading.arguments import Floats, Indices
+from .._reading.column import Floats, Indices
 from .._reading.data import Data, column_advice, read_data
 from .._reading.positions import NUMBERS, Scale
 from .forest import Forest

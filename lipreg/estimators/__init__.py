@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from .._fitting.fit import Fit
 from .._fitting.losses import LossName
 from .._functions.paths import isotonic
-from .._reading.arguments import Floats, as_flag
+from .._reading.arguments import as_flag
+from .._reading.column import Floats
 from .._reading.positions import Points
 from .._reading.times import Duration
 

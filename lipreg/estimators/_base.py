@@ -16,7 +16,7 @@ from .._fitting.losses import LossName, read_loss
 from .._fitting.problem import normalise, step_bounds
 from .._fitting.solve import solve
 from .._kernels.drivers.interpolation import bends, interpolate
-from .._reading.arguments import Floats
+from .._reading.column import Floats
 from .._reading.data import LAST, read_data
 from .._reading.positions import NUMBERS, Points, Scale, scale_from
 from .._reading.sorting import sort_stably

@@ -6,16 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import check_array
 
-from .._reading.arguments import Floats, as_array, as_floats
+from .._reading.arguments import as_floats
+from .._reading.column import Column, Floats
+from .._reading.containers import read_column
 from .._reading.errors import require, warn
-from .._reading.positions import NUMBERS, Points, Scale, has_own_order, read_positions
+from .._reading.positions import NUMBERS, Points, Scale, conversion_for, read_positions
 
 Array = NDArray[np.floating[Any]]
 
 
 def read_feature(X: ArrayLike) -> tuple[Points, Scale]:
     """Like `read_positions`, but float32 stays float32."""
-    column = _one_column(X)
+    column = _read("X", X)
     if _is_numeric(column):
         return read_numbers("X", column), NUMBERS
     points, scale = read_positions("X", column)
@@ -28,13 +30,13 @@ def read_on_scale(T: ArrayLike, scale: Scale | None) -> Floats:
     plain = _plain_numbers(T) if scale is None or scale.kind == "numbers" else None
     if plain is not None:
         return plain
-    column = _one_column(T)
-    if scale is None and not _is_numeric(column) and as_array("T", column).dtype.kind in "mM":
+    column = _read("T", T)
+    if scale is None and isinstance(column, Column) and column.is_time:
         warn(
             "this model comes from an old pickle, so times are read as counts of their "
             "resolution, which must be that of the fit; fit it again to use any resolution"
         )
-        column = as_array("T", column).astype(float)
+        column = column.values.astype(float)
     elif scale not in (None, NUMBERS) or not _is_numeric(column):
         column = (scale or NUMBERS).read("T", column)
     return np.ascontiguousarray(read_numbers("X", column), float)
@@ -51,24 +53,24 @@ def _plain_numbers(T: Any) -> Floats | None:
     return x if x is not None and x.flags.aligned and np.isfinite(x).all() else None
 
 
-def _one_column(X: Any) -> Any:
-    """A frame's one column has a dtype of its own."""
-    if not hasattr(type(X), "columns") or X.shape[1:] != (1,):
-        return X
-    return X.iloc[:, 0] if hasattr(X, "iloc") else X[getattr(X, "column_names", X.columns)[0]]
+def _read(name: str, value: Any) -> Any:
+    """What is no column at all is left for scikit-learn to refuse."""
+    return value if value is None or hasattr(value, "tocsr") else read_column(name, value)
 
 
 def _is_numeric(column: Any) -> bool:
-    """If so, or if it is no column at all, scikit-learn reads it and words any complaint."""
-    return hasattr(column, "tocsr") or not has_own_order(column)
+    """If so, scikit-learn checks it and words any complaint."""
+    if not isinstance(column, Column):
+        return True
+    return not (column.is_time or column.categories is not None or conversion_for(column))
 
 
 def unmasked(name: str, value: Any) -> Any:
-    """scikit-learn would drop a mask, and fit what lies beneath. It refuses NaN."""
-    if hasattr(type(value), "magnitude"):
-        value = value.magnitude
-    masked = isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False))
-    return as_floats(name, value) if masked else value
+    """A plain array for scikit-learn, with NaN for what is missing, which it refuses."""
+    column = _read(name, value)
+    if not isinstance(column, Column):
+        return column
+    return column.values if column.hidden is None else as_floats(name, column)
 
 
 def read_numbers(name: str, value: ArrayLike) -> Array:

@@ -1,6 +1,6 @@
 from typing import final
 
-from ..._reading.arguments import Floats
+from ..._reading.column import Floats
 
 NOT_MONOTONE: str
 

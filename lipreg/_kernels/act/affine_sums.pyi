@@ -1,4 +1,4 @@
-from ..._reading.arguments import Floats
+from ..._reading.column import Floats
 from .affine_chain import AffineChain
 
 NOT_MONOTONE: str

@@ -1,4 +1,4 @@
-from ..._reading.arguments import Floats, Indices
+from ..._reading.column import Floats, Indices
 
 def interpolate(
     x: Floats, knots: Floats | None, values: Floats, order: Indices | None, blank_outside: bool

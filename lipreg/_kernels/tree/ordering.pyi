@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._reading.arguments import Indices
+from ..._reading.column import Indices
 
 def post_order(
     parent: Indices,

@@ -1,0 +1,70 @@
+"""What any column or table becomes, whichever library held it."""
+
+import datetime
+import decimal
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+REAL = numbers.Real | decimal.Decimal | np.bool_
+DATE = datetime.date | np.datetime64
+DURATION = datetime.timedelta | np.timedelta64
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+_KINDS = dict.fromkeys("biuf", "numbers") | dict.fromkeys("SUT", "strings")
+_KINDS |= {"M": "dates", "m": "durations", "O": "objects"}
+
+
+@dataclass(slots=True)
+class Column:
+    """It has any number of dimensions, and may share its memory with the caller's data."""
+
+    values: NDArray[Any]  # a plain array. Times are NumPy's, in UTC.
+    hidden: Mask | None = None  # masks, nulls and None. The values there mean nothing.
+    zoned: bool | None = None  # whether dates had a time zone; None if they cannot tell
+    categories: "Column | None" = None  # if they are ordered
+    unit: str | None = None  # of a quantity, whose bare numbers the values are
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    @property
+    def kind(self) -> str:
+        """Mostly 'numbers', 'dates', 'durations', 'strings' or 'objects', which may be numbers."""
+        return _KINDS.get(self.values.dtype.kind) or self.values.dtype.name
+
+    @property
+    def is_time(self) -> bool:
+        return self.values.dtype.kind in "mM"
+
+    @property
+    def missing(self) -> Mask:
+        """What is hidden, NaN or NaT."""
+        is_number = self.values.dtype.kind in "fmM"
+        missing = np.isnan(self.values) if is_number else np.zeros(self.shape, bool)
+        return np.asarray(missing if self.hidden is None else missing | self.hidden)
+
+    def filled(self, blank: Any) -> NDArray[Any]:
+        return self.values if self.hidden is None else np.where(self.hidden, blank, self.values)
+
+    def objects(self) -> NDArray[np.object_]:
+        """A new array with None for what is missing. Times stay NumPy's."""
+        if self.is_time:
+            objects = np.fromiter(self.values.flat, object, self.values.size).reshape(self.shape)
+        else:
+            objects = self.values.astype(object)
+        objects[self.missing] = None
+        return objects
+
+
+def is_missing(item: object) -> bool:
+    if item is None or item is np.ma.masked or type(item).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(item, float | np.generic) and bool(item != item)
