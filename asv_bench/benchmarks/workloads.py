@@ -100,6 +100,14 @@ def curve(n):
     return x, 1 / (1 + np.exp(6 - 12 * x)) + 0.3 * rng.normal(size=n)
 
 
+def trips(n):
+    """Return a long table: ids of trips with about 50 rows each, times and distances."""
+    rng = np.random.default_rng(0)
+    trip, time = np.sort(rng.integers(n // 50, size=n)), rng.random(n)
+    time = time[np.lexsort((time, trip))]
+    return 7 * trip + 1000, time, time + 0.05 * rng.normal(size=n)
+
+
 def grid(name, side):
     """Return a square table that should rise along both axes, and ``max_slope``."""
     e = np.random.default_rng(0).normal(size=(side, side))
@@ -137,6 +145,13 @@ def call(case, n):
     function, workload, *variants = case.split("/")
     if function == "Forest":
         return partial(lipreg.Forest, tree(workload, n)[1])
+    if workload == "trips":
+        trip, x, y = trips(n)
+        if "shuffled strings" in variants:
+            rows = np.random.default_rng(1).permutation(n)
+            trip, x, y = trip[rows].astype(str).astype(object), x[rows], y[rows]
+        workers = 2 if "workers=2" in variants else 1
+        return partial(lipreg.isotonic, y, x=x, groups=trip, max_slope=2, workers=workers)
     if workload == "curve":
         x, y = curve(n)
         return partial(lipreg.isotonic, y, x=x, max_slope=2)
@@ -214,6 +229,7 @@ SQUARED = [
     *cases("isotonic", ["medium", "sigmoid"], "weighted"),
     "isotonic/sigmoid/bounded",
     *TIGHT,
+    *(f"isotonic/trips{variant}" for variant in ("", "/shuffled strings", "/workers=2")),
     "unimodal/bump/free",
     *cases("unimodal", PEAKS),
     "unimodal/bump/profile",

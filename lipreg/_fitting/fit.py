@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from .._kernels.drivers.interpolation import interpolate
 from .._reading.arguments import as_floats, as_indices
 from .._reading.column import Floats, Indices
+from .._reading.labels import find_labels, read_labels
 from .._reading.positions import NUMBERS, Scale, scale_from
 from .._reading.state import Immutable, State, read_only, reading, stamped
 
@@ -30,10 +31,14 @@ class Fit(Immutable):
     mode : int, ndarray or None
         From `unimodal`, an index into ``y``; for a batch, an array over the other axes.
         From `tree_unimodal`, an array whose last axis holds one vertex per tree, in the
-        order of `Forest.roots`. It is -1 where nothing was observed.
+        order of `Forest.roots`. With groups, it holds one row per group, in the order of
+        `groups`. It is -1 where nothing was observed.
     profile : ndarray or None
         If it was asked for: in the shape of ``y``, the least loss of each vertex's own
         series or tree with the mode at that vertex, and ``inf`` where that is infeasible.
+    groups : ndarray or None
+        If groups were given: their labels, in the order of their first rows. `loss` is then
+        the total of all groups.
     """
 
     __module__ = "lipreg"
@@ -42,6 +47,8 @@ class Fit(Immutable):
     loss: float | Floats
     mode: int | Indices | None
     profile: Floats | None
+    groups: NDArray[Any] | None
+    _group_ends: NDArray[Any] | None  # in the sorted points
     _on_path: bool
     _x: Floats | None  # sorted
     _scale: Scale  # on which they lie
@@ -52,7 +59,7 @@ class Fit(Immutable):
     def __init__(self) -> None:
         raise TypeError("a Fit is made by lipreg's fitting functions")
 
-    def predict(self, x: ArrayLike) -> Floats:
+    def predict(self, x: ArrayLike, *, groups: object = None) -> Floats:
         """Read the fit of one path: linear between the points, constant beyond them.
 
         Parameters
@@ -60,6 +67,8 @@ class Fit(Immutable):
         x : array_like
             Positions of the kind that the fit was given; times in any resolution. A fit
             that was made without ``x`` has its points at 0, 1, 2, ...
+        groups : label or array_like, optional
+            If the fit has groups: the one to read, or one for each position.
 
         Returns
         -------
@@ -77,14 +86,58 @@ class Fit(Immutable):
             raise ValueError(f"predict needs the fit of one path, and this is the fit of {kind}")
         if not self.values.size:
             raise ValueError("predict needs at least one point, and this fit is empty")
+        if (groups is None) != (self.groups is None):
+            rule = "takes no groups, as the fit has none" if self.groups is None else "needs groups"
+            raise ValueError(f"predict {rule}")
         points = self._scale.read("x", x)
+        if groups is not None:
+            return self._predict_groups(points, read_labels("groups", groups))[()]
         values = interpolate(points.ravel(), self._x, self.values, self._order, False)
         return values.reshape(points.shape)[()]
+
+    def _predict_groups(self, points: Floats, labels: NDArray[Any]) -> Floats:
+        assert self.groups is not None
+        assert self._group_ends is not None
+        if points.ndim and labels.shape not in ((), points.shape):
+            raise ValueError(
+                f"groups must be one label, or have the shape of x, {points.shape}; "
+                f"its shape is {labels.shape}"
+            )
+        points, codes = np.broadcast_arrays(points, find_labels("groups", labels, self.groups))
+        rows = np.argsort(codes, axis=None, kind="stable")
+        wanted, result = points.ravel()[rows], np.empty(points.size)
+        present, starts = np.unique(codes.ravel()[rows], return_index=True)
+        for code, start, stop in zip(present, starts, [*starts[1:], len(rows)], strict=False):
+            part = slice(self._group_ends[code - 1] if code else 0, self._group_ends[code])
+            values = self.values[part if self._order is None else self._order[part]]
+            knots = None if self._x is None else self._x[part]
+            result[rows[start:stop]] = interpolate(wanted[start:stop], knots, values, None, False)
+        return result.reshape(points.shape)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is None:  # NumPy 1 knows no other
             return np.asarray(self.values, dtype=dtype)
         return np.array(self.values, dtype=dtype, copy=copy)
+
+    # pandas.DataFrame asks a sequence for these four.
+    @property
+    def dtype(self) -> np.dtype[np.float64]:
+        """That of `values`."""
+        return self.values.dtype
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of `values`."""
+        return self.values.shape
+
+    @property
+    def ndim(self) -> int:
+        """That of `values`."""
+        return self.values.ndim
+
+    def reshape(self, *shape: Any) -> Floats:
+        """Return `values` in another shape."""
+        return self.values.reshape(*shape)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -113,6 +166,8 @@ class Fit(Immutable):
             x=self._x,
             scale=self._scale._asdict(),
             order=self._order,
+            groups=self.groups,
+            group_ends=self._group_ends,
         )
 
     def __setstate__(self, state: object) -> None:
@@ -127,8 +182,10 @@ class Fit(Immutable):
                 profile = read_only(as_floats("profile", profile).reshape(values.shape))
             if x is not None:
                 x = np.ascontiguousarray(as_floats("x", x))
+            groups = None if fields["format"] < 3 else _groups_from(fields, values.shape)
             if order is not None:
-                order = as_indices("order", order, 0, len(x)).reshape(x.shape)
+                n = len(x) if groups is None else groups[1][-1]
+                order = as_indices("order", order, 0, n).reshape(n)
             may_be_grid = mode is None and not fields["on_path"]
             fitted_axes = range(1, values.ndim + 1) if may_be_grid else [1]
             if values.ndim - loss.ndim not in fitted_axes or (
@@ -145,6 +202,7 @@ class Fit(Immutable):
                 scale=NUMBERS if fields["format"] == 1 else scale_from(fields["scale"]),
                 order=order,
                 counts=(0, 0),
+                groups=groups,
             )
         vars(self).update(vars(fit))
 
@@ -162,13 +220,17 @@ def new_fit(
     scale: Scale,
     order: Indices | None,
     counts: tuple[int, int],
+    groups: tuple[NDArray[Any], NDArray[Any]] | None = None,
 ) -> Fit:
+    """`groups` holds their labels, and where each ends in the sorted points."""
     fit = Fit.__new__(Fit)
     fields = {
         "values": values,
         "loss": loss,
         "mode": mode,
         "profile": profile,
+        "groups": groups and read_only(groups[0]),
+        "_group_ends": groups and groups[1],
         "_on_path": on_path,
         "_x": x,
         "_scale": scale,
@@ -178,6 +240,19 @@ def new_fit(
     }
     object.__setattr__(fit, "__dict__", fields)
     return fit
+
+
+def _groups_from(fields: State, shape: tuple[int, ...]) -> tuple[NDArray[Any], Indices] | None:
+    if fields["groups"] is None:
+        return None
+    labels = np.array(fields["groups"])
+    ends = as_indices("group_ends", fields["group_ends"], 1, max(shape) + 1).reshape(len(labels))
+    n = ends[-1] if len(ends) else 0
+    if labels.ndim != 1 or (np.diff(ends) <= 0).any() or n not in shape:
+        raise ValueError("its groups do not match")
+    if fields["x"] is not None and len(fields["x"]) != n:
+        raise ValueError("its groups do not match its positions")
+    return labels, ends
 
 
 def _brief(value: object) -> str:

@@ -11,7 +11,7 @@ from .._reading.arguments import as_floats, as_indices, read_bare
 from .._reading.column import Floats, Indices
 from .._reading.data import Data
 from .._reading.errors import InfeasibleError, require
-from .._shapes.layouts import Adjacency, Layout
+from .._shapes.layouts import Adjacency, Layout, Series
 from .._shapes.path import Path
 from .._shapes.topology import EdgeList, Topology
 from .losses import SQUARED, Loss
@@ -33,7 +33,7 @@ class Batch:
     most: Table
     floor: Table
     ceiling: Table
-    layout: Layout | Adjacency | None
+    layout: Series | Layout | Adjacency | None
     x: Floats | None  # these two say how to interpolate across gaps
     lengths: Floats | None
     omit_nan: bool
@@ -108,6 +108,9 @@ def _step_tables(data: Data, topology: Topology, least: Table, most: Table) -> t
     infinite = np.equal(least, math.inf) | np.equal(most, -math.inf)
     if isinstance(topology.layout, Layout):
         infinite = infinite & (topology.layout.up > 0)  # a root has no edge
+    elif isinstance(topology.layout, Series) and np.ndim(infinite) == 0:
+        infinite = np.full(data.n, infinite)
+        infinite[topology.layout.ends - 1] = False  # nor has the last point of a group
     if infinite.any() and data.n > 1:
         edge = topology.describe_edge(int(infinite.argmax()))
         raise InfeasibleError(f"min_slope and max_slope force an infinite step on the {edge}")
@@ -149,7 +152,8 @@ def _modes(data: Data, topology: Topology, mode: ArrayLike) -> Indices:
     if topology.layout is None:
         shape, unit = data.others, "series"
     else:
-        shape, unit = (*data.others, len(ends)), "tree"
+        shape = (*data.others, len(ends))
+        unit = "group" if isinstance(topology.layout, Series) else "tree"
     try:
         if topology.layout is not None and (vertices.shape[-1:] or (1,)) != (len(ends),):
             raise ValueError
@@ -165,5 +169,5 @@ def _modes(data: Data, topology: Topology, mode: ArrayLike) -> Indices:
         row = positions[((positions < starts) | (positions >= ends)).any(axis=1).argmax()]
         missed = np.setdiff1d(np.arange(len(ends)), np.searchsorted(ends, row, side="right"))[0]
         tree = topology.describe_part(ends[missed] - 1)
-        raise ValueError(f"mode must hold one vertex per tree, but the {tree} has none")
+        raise ValueError(f"mode must hold one vertex per {unit}, but the {tree} has none")
     return np.ascontiguousarray(positions - starts, dtype=np.intp)

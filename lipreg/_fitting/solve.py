@@ -16,6 +16,7 @@ from .._reading.column import Floats, Indices
 from .._reading.data import Data
 from .._reading.positions import NUMBERS
 from .._reading.state import read_only
+from .._shapes.groups import Groups
 from .._shapes.layouts import Adjacency
 from .._shapes.path import Path
 from .._shapes.topology import Topology
@@ -60,7 +61,7 @@ def solve(
     except Unsolvable as error:
         raise explain(data, topology, batch, *error.args) from None
 
-    losses, on_path = solution.losses, isinstance(topology, Path)
+    losses, on_path = solution.losses, isinstance(topology, Path | Groups)
     if parts[1] != 1:
         with np.errstate(over="ignore"):
             losses = losses.sum(axis=1)
@@ -74,6 +75,7 @@ def solve(
         topology.scale,
         topology.order if on_path else None,
         counts,
+        (topology.labels, topology.layout.ends) if isinstance(topology, Groups) else None,
     )
 
 

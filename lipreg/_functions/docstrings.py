@@ -21,6 +21,10 @@ x : array_like, shape (n,), optional
 per : timedelta, optional
     With dates or durations as `x`, slopes are per this much time. It is needed if some
     slope bound is finite and not 0.""",
+    "groups": """
+groups : array_like, shape (n,), optional
+    For a long table: a label for each point, of integers, strings, dates or categories, in any
+    order. Each group is a series of its own, and the slopes must be numbers.""",
     "tree": """
 tree : Forest or array_like of int
     The trees, or a parent array for `Forest`. Each tree is fitted on its own.""",
@@ -28,7 +32,7 @@ tree : Forest or array_like of int
 valley : bool, default False
     Fit one lowest point instead. The slopes then bound the fall towards it.
 mode : int or array_like of int, optional
-    Fix the mode at this index instead of searching: one for each series or tree.
+    Fix the mode at this index instead of searching: one for each series, group or tree.
 profile : bool, default False
     Also find the least loss with the mode at every vertex.""",
     "slopes": """

@@ -4,7 +4,6 @@ import contextlib
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._fitting.fit import Fit
@@ -13,8 +12,10 @@ from .._fitting.progress import Progress
 from .._fitting.solve import solve
 from .._reading.arguments import as_flag, thread_count
 from .._reading.data import LAST, Data, column_advice, read_data
+from .._reading.times import Duration
 from .._shapes.graph import Graph, graph_of
-from .._shapes.grid import Grid
+from .._shapes.grid import Grid, PartOfGrid
+from .._shapes.grid_axes import GridAxes
 from .._shapes.topology import Topology
 from .docstrings import documented
 
@@ -45,7 +46,8 @@ def graph_isotonic(
     ----------
     {y}
     graph : Graph or array_like of int, shape (m, 2)
-        Any directed graph, or its edges. Each component is fitted on its own.
+        Any directed graph, or its edges. For ids, see `Graph.from_ids`.
+        Each component is fitted on its own.
     increasing : bool, default True
         If False, the fit falls along the edges, and the slopes bound the fall.
     {slopes}
@@ -75,12 +77,8 @@ def graph_isotonic(
     data = read_data(y, axis)
     topology = graph_of(graph, data.n, column_advice(data, axis))
     falling = not as_flag("increasing", increasing)
-    steps = step_bounds(topology, min_slope, max_slope)
+    steps = topology.towards_roots(*step_bounds(topology, min_slope, max_slope))
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
-    turned = topology.graph._arrangement.turned
-    if turned is not None:
-        least, most = np.atleast_2d(batch.least, batch.most)
-        batch.least, batch.most = np.where(turned, -most, least), np.where(turned, -least, most)
     return _solve(data, topology, batch, workers, progress)
 
 
@@ -89,6 +87,8 @@ def grid_isotonic(
     y: ArrayLike,
     *,
     x: ArrayLike | tuple[ArrayLike | None, ...] | None = None,
+    per: Duration | None = None,
+    where: ArrayLike | None = None,
     increasing: bool | Sequence[bool] = True,
     max_slope: ArrayLike | tuple[ArrayLike, ...] = math.inf,
     min_slope: ArrayLike | tuple[ArrayLike, ...] = 0.0,
@@ -110,19 +110,26 @@ def grid_isotonic(
     y : array_like
         The data: any real numbers.
     x : float, array_like or tuple of these, optional
-        The spacing of the cells or their rising positions, as in `numpy.gradient`. By
-        default the spacing is 1.
+        The spacing of the cells, by default 1, or their positions as `isotonic` takes them:
+        numbers, dates, durations or ordered categories, in any order.
+    per : timedelta, optional
+        Along an axis of dates or durations, slopes are per this much time.
+    where : array_like of bool, optional
+        It broadcasts to the grid's own shape. Cells where it is False leave the problem, with
+        their edges. They may hold anything, and come back as NaN.
     increasing : bool or tuple of bool, default True
-        If False, the fit falls along that axis, and the slopes bound the fall.
+        If False, the fit falls as `x` rises along that axis, and the slopes bound the fall.
+        For an axis without any constraint, give ``min_slope=-inf`` instead.
     max_slope, min_slope : float, array_like or tuple of these, default inf and 0
         Bounds on each step divided by its length. For a surface that may go either way, give
         ``min_slope=-g, max_slope=g``. An array has one value per edge, and broadcasts to the
-        shape of `numpy.diff` of the grid along its axis.
+        shape of `numpy.diff` of the grid along its axis, whose positions must then rise.
     weights : array_like, optional
         Finite and >= 0. It broadcasts to `y`.
     y_min, y_max : array_like, optional
         Bounds on the fitted values, which broadcast to `y`. Equal values pin a cell.
     {gaps}
+        It still ties its neighbours together: to leave cells out, use `where`.
     axis : int or tuple of int, optional
         The axes that form the grid; by default all. Any others hold independent problems.
     {workers}
@@ -145,7 +152,8 @@ def grid_isotonic(
            [2. , 2.5]])
     """
     data = read_data(y, axis, is_grid=True)
-    grid = Grid(data.shape, x, increasing)
+    axes = GridAxes(data.shape, x, per, increasing)
+    grid = Grid(axes) if where is None else PartOfGrid(axes, data.keep(where))
     steps = grid.step_bounds(min_slope, max_slope)
     batch = normalise(data, grid, grid.falling, steps, weights, y_min, y_max, nan_policy)
     return _solve(data, grid, batch, workers, progress)

@@ -9,9 +9,10 @@ from .._fitting.losses import LossName, read_loss
 from .._fitting.problem import NanPolicy, normalise, step_bounds
 from .._fitting.solve import solve, solve_short_series
 from .._reading.arguments import as_flag, thread_count
-from .._reading.data import LAST
+from .._reading.data import LAST, Data
 from .._reading.times import Duration
-from .._shapes.path import read_path
+from .._shapes.groups import Groups, read_groups
+from .._shapes.path import Path, read_path
 from .docstrings import documented
 
 
@@ -21,6 +22,7 @@ def isotonic(
     *,
     x: ArrayLike | None = None,
     per: Duration | None = None,
+    groups: ArrayLike | None = None,
     increasing: bool = True,
     max_slope: ArrayLike = math.inf,
     min_slope: ArrayLike = 0.0,
@@ -44,6 +46,7 @@ def isotonic(
     ----------
     {y}
     {x}
+    {groups}
     increasing : bool, default True
         If False, the fit falls, and the slopes bound the fall.
     {slopes}
@@ -80,12 +83,12 @@ def isotonic(
     """
     falling = not as_flag("increasing", increasing)
     cost, threads = read_loss(loss, quantile, delta), thread_count(workers)
-    is_plain = x is per is weights is y_min is y_max is None and axis is LAST
+    is_plain = x is per is groups is weights is y_min is y_max is None and axis is LAST
     if is_plain and type(nan_policy) is str and nan_policy == "raise":
         fit = solve_short_series(y, falling, min_slope, max_slope, cost)
         if fit is not None:
             return fit
-    data, topology = read_path(y, axis, x, per)
+    data, topology = _read(y, axis, x, per, groups)
     steps = step_bounds(topology, min_slope, max_slope)
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
     batch.loss = cost
@@ -98,6 +101,7 @@ def unimodal(
     *,
     x: ArrayLike | None = None,
     per: Duration | None = None,
+    groups: ArrayLike | None = None,
     valley: bool = False,
     mode: ArrayLike | None = None,
     profile: bool = False,
@@ -123,6 +127,7 @@ def unimodal(
     ----------
     {y}
     {x}
+    {groups}
     {peak}
     {slopes}
     {options}
@@ -149,9 +154,15 @@ def unimodal(
     >>> fit.profile.round(1)
     array([38. , 29. , 17.2, 29. , 38. ])
     """
-    data, topology = read_path(y, axis, x, per)
+    data, topology = _read(y, axis, x, per, groups)
     falling = as_flag("valley", valley)
     steps = step_bounds(topology, min_slope, max_slope)
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy, mode)
     batch.loss = read_loss(loss, quantile, delta)
     return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))
+
+
+def _read(
+    y: ArrayLike, axis: int, x: ArrayLike | None, per: object, groups: object
+) -> tuple[Data, Path | Groups]:
+    return read_path(y, axis, x, per) if groups is None else read_groups(y, axis, x, per, groups)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import as_floats, as_integer
-from .column import Floats, Indices
+from .column import Floats, Indices, Mask
 from .containers import check_size, read_column
 from .edges import check_edge_count
 from .errors import warn
@@ -32,10 +32,26 @@ class Data:
     n: int
     others: tuple[int, ...]  # the shape without `axes`
     is_grid: bool = False
+    kept: Mask | None = None  # the cells that are in the problem; it broadcasts to `y`
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.y.shape[axis] for axis in self.axes)
+
+    def keep(self, where: object) -> Mask:
+        """Leave out the other cells of a grid, and return the mask in the grid's own shape."""
+        column = read_column("where", where)
+        if column.values.dtype != bool or column.hidden is not None:
+            raise TypeError(
+                "where must hold True or False for every cell; fill what is missing, or compare "
+                "numbers, as in where=depth > 0"
+            )
+        check_broadcast("where", column.shape, self.shape, "the grid's own shape")
+        cells = np.broadcast_to(column.values, self.shape)
+        spread = cells.reshape((1,) * len(self.others) + self.shape)
+        self.kept = np.moveaxis(spread, range(-len(self.axes), 0), self.axes)
+        self.y = np.where(self.kept, self.y, 0.0)
+        return cells
 
     def by_vertex(self, name: str, given: object) -> Floats:
         array = read_column(name, given)
@@ -48,7 +64,8 @@ class Data:
                 f"{name} must be a number or have one value per vertex, shape ({self.n},){whole}; "
                 f"its shape is {array.shape}"
             )
-        return as_floats(name, array)
+        floats = as_floats(name, array)
+        return floats if self.kept is None or not floats.ndim else np.where(self.kept, floats, 0.0)
 
     def _warn_if_across(self, name: str, shape: tuple[int, ...]) -> None:
         if shape == self.shape != (1,) and len(shape) == 1 and self.axes != (self.y.ndim - 1,):
@@ -72,6 +89,8 @@ class Data:
         return np.ascontiguousarray(rows if order is None else rows.take(order, axis=1))
 
     def from_rows(self, rows: Floats, position: Indices | None) -> Floats:
+        if rows.shape[1] < self.n:  # the cells that were left out have the position after the last
+            rows = np.append(rows, np.full((len(rows), 1), np.nan), axis=1)
         if position is not None:
             rows = rows.take(position, axis=1)
         rows.setflags(write=False)

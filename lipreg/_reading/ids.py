@@ -1,5 +1,7 @@
-"""From a table's columns of ids and parent ids to a parent array."""
+"""From ids to indices: a parent array, or the ends of edges."""
 
+from collections.abc import Collection, Hashable, Iterable
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -94,6 +96,44 @@ def _as_number(key: int | str | None) -> int | str | None:
 
 def _refuse_repeat(key: object, first: int, second: int) -> NoReturn:
     raise ValueError(f"ids must be unique, but {key!r} is in rows {first} and {second}")
+
+
+def edge_rows(ids: Any, edges: Any) -> tuple[Indices, int]:
+    """The rows of the ends of each edge among ids of any hashable kind, and their number."""
+    rows: dict[Any, int] = {}
+    for row, item in enumerate(_items("ids", ids)):
+        if is_missing(item):
+            raise ValueError(f"ids must not have missing values: ids[{row}] is {item}")
+        if not isinstance(item, Hashable):
+            raise TypeError(f"ids must be hashable, but ids[{row}] is {item!r}")
+        if rows.setdefault(item, row) != row:
+            _refuse_repeat(item, rows[item], row)
+    ends = []
+    for k, pair in enumerate(_items("edges", edges)):
+        if isinstance(pair, str | bytes) or not isinstance(pair, Collection) or len(pair) != 2:
+            raise ValueError(f"edges must hold pairs of ids, but edges[{k}] is {pair!r}")
+        for item in pair:
+            if not isinstance(item, Hashable) or item not in rows:
+                raise ValueError(f"edges[{k}] has the id {item!r}, which is not among the ids")
+            ends.append(rows[item])
+    return np.array(ends, np.intp).reshape(-1, 2), len(rows)
+
+
+def _items(name: str, given: Any) -> Iterable[Any]:
+    """Those of a column, the rows of a table as tuples, or whatever an iterable gives."""
+    first = given[0] if isinstance(given, list) and given else None
+    if not (hasattr(given, "__array__") or isinstance(first, np.ndarray)):
+        if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+            raise TypeError(f"{name} must be a column or an iterable, not {given!r}")
+        return given
+    column = read_column(name, given)
+    if len(column.shape) not in (1, 2):
+        raise ValueError(f"{name} must be a column or a table, but its shape is {column.shape}")
+    require_exact(name, column)
+    if column.is_time:  # Python's own times are equal in any resolution
+        column = replace(column, values=column.values.astype(f"{column.values.dtype.kind}8[us]"))
+    items = (column.values if column.hidden is None else column.objects()).tolist()
+    return items if len(column.shape) == 1 else map(tuple, items)
 
 
 def reads_as_one_based(parent: Indices) -> bool:

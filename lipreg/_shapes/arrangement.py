@@ -9,6 +9,7 @@ from .._kernels.graph.adjacency import components, group, list_arcs
 from .._kernels.tree.ordering import orient
 from .._reading.column import Indices
 from .layouts import Adjacency, Ints, Layout, in_post_order
+from .topology import inverse_of
 
 
 class Arrangement(NamedTuple):
@@ -71,8 +72,7 @@ def _as_graph(edges: Indices, n: int) -> Arrangement:
         return Arrangement(connected(pairs, n))
     order, ends = group(labels, count)
     edge_order, edge_ends = group(labels[pairs[:, 0]], count)
-    position = np.empty_like(order)
-    position[order] = np.arange(n)
+    position = inverse_of(order, n)
     pairs = position.astype(np.intc)[pairs[edge_order]]
     layout = Adjacency(*list_arcs(pairs, n, ends, edge_ends), ends, edge_ends)
     return Arrangement(layout, order, position, edge_order)

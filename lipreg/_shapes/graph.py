@@ -11,12 +11,15 @@ from .._reading.arguments import as_floats
 from .._reading.column import Floats, Indices
 from .._reading.edges import read_edges, read_matrix
 from .._reading.errors import require
+from .._reading.ids import edge_rows
 from .._reading.positions import NUMBERS, Scale
 from .._reading.state import Immutable, State, read_only, reading, stamped
 from .arrangement import Arrangement, arrange
 from .forest import Forest
 from .layouts import Adjacency, Layout
-from .topology import positions_along, times_lengths
+from .topology import Steps, positions_along, times_lengths
+
+_FROM_IDS = "for ids, use Graph.from_ids(ids, edges)"
 
 
 class Graph(Immutable):
@@ -51,7 +54,7 @@ class Graph(Immutable):
     def __init__(
         self, edges: ArrayLike, lengths: ArrayLike | None = None, *, n: int | None = None
     ) -> None:
-        pairs, n = read_edges(edges, n)
+        pairs, n = read_edges(edges, n, _FROM_IDS)
         vars(self).update(_edges=read_only(pairs), _lengths=None, _n=n)
         if lengths is not None:
             given = self._by_edge("lengths", as_floats("lengths", lengths)).copy()
@@ -69,6 +72,34 @@ class Graph(Immutable):
     @cached_property
     def _arrangement(self) -> Arrangement:
         return arrange(self._edges, self._n)
+
+    @classmethod
+    def from_ids(cls, ids: Any, edges: Any, lengths: ArrayLike | None = None) -> Self:
+        """Make a graph whose edges name their ends by ids. Vertex i is ``ids[i]``.
+
+        For a networkx graph, that is ``Graph.from_ids(G.nodes, G.edges())``.
+
+        Parameters
+        ----------
+        ids : iterable of hashable
+            Unique, and in the order of the data.
+        edges : table with two columns, or iterable of pairs
+            The edge ``(u, v)`` bounds the value at v less that at u.
+        lengths : array_like, shape (m,), optional
+            The length of each edge, finite and >= 0.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> import lipreg
+        >>> lipreg.Graph.from_ids(["animal", "dog"], [("dog", "animal")]).edges.tolist()
+        [[1, 0]]
+        """
+        pairs, n = edge_rows(ids, edges)
+        return cls(pairs, lengths, n=n)
 
     @classmethod
     def from_adjacency(cls, matrix: Any) -> Self:
@@ -132,14 +163,14 @@ class GraphTopology:
     @property
     def lengths(self) -> Floats | None:
         given = self.graph._lengths
-        return None if given is None or self.layout is None else self._in_order(given)
+        return None if given is None or self.layout is None else self.in_order(given)
 
     @property
     def x(self) -> Floats | None:
         given = self.graph._lengths
         if given is None or self.layout is not None:
             return None
-        return positions_along(self._in_order(given))
+        return positions_along(self.in_order(given))
 
     def describe(self, position: int) -> str:
         return f"vertex {position if self.order is None else self.order[position]}"
@@ -158,9 +189,16 @@ class GraphTopology:
     def steps(self, slopes: Floats | float) -> Floats | float:
         if self.graph._lengths is not None:
             slopes = times_lengths(slopes, self.graph._lengths)
-        return slopes if isinstance(slopes, float) else self._in_order(slopes)
+        return slopes if isinstance(slopes, float) else self.in_order(slopes)
 
-    def _in_order(self, by_edge: Floats) -> Floats:
+    def towards_roots(self, least: Steps, most: Steps) -> tuple[Steps, Steps]:
+        """A forest's solver needs the bounds of edges that point away from a root turned round."""
+        turned = self.graph._arrangement.turned
+        if turned is None:
+            return least, most
+        return np.where(turned, -most, least), np.where(turned, -least, most)
+
+    def in_order(self, by_edge: Floats) -> Floats:
         """With 0 at each root, or else in a spare entry at the end."""
         padded = np.append(by_edge, 0.0)
         if self.edge_order is None:
@@ -180,7 +218,8 @@ def graph_of(graph: Graph | ArrayLike, n: int, advice: str) -> GraphTopology:
         except ValueError as error:
             raise ValueError(f"{error}{advice}") from None
     if len(graph) != n:
-        advice = advice or ("; if the last ones have no edge, give Graph its n" * (len(graph) < n))
+        cure = "if the last ones have no edge, give Graph its n" if len(graph) < n else _FROM_IDS
+        advice = advice or f"; {cure}"
         raise ValueError(
             f"y has {n} values along its axis, but graph has {len(graph)} vertices{advice}"
         )

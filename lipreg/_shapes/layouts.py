@@ -1,4 +1,4 @@
-"""The orders in which the kernels take the vertices of trees and graphs."""
+"""The orders in which the kernels take the vertices of paths, trees and graphs."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,12 @@ from .._kernels.tree.ordering import post_order
 from .._reading.column import Indices
 
 Ints = NDArray[np.intc]
+
+
+class Series(NamedTuple):
+    """Paths that lie one after the other."""
+
+    ends: Ints
 
 
 class Adjacency(NamedTuple):

@@ -13,7 +13,7 @@ from .._reading.errors import require, warn
 from .._reading.positions import NUMBERS, Points, Scale, read_positions
 from .._reading.sorting import sort_stably
 from .._reading.times import as_duration, lengths_between
-from .topology import times_lengths
+from .topology import inverse_of, times_lengths
 
 
 @dataclass(slots=True)
@@ -57,20 +57,17 @@ class Path:
         if isinstance(slopes, float) and slopes == 0:
             return slopes
         if self.points is not None and self.scale.is_time:
-            if self.per is None and np.any(np.isfinite(slopes) & (slopes != 0)):
-                raise TypeError(
-                    f"the positions are {self.scale.kind}, so a slope needs a unit of time: "
-                    "for slopes per day, pass per=np.timedelta64(1, 'D')"
-                )
+            require_per(self.per, self.scale.kind, slopes)
             slopes = times_lengths(slopes, lengths_between(self.points, self.per))
         elif self.x is not None:
             lengths = np.zeros(max(self.n, 1))  # with the spare entry, so that it is never copied
             with np.errstate(over="ignore", under="ignore"):
                 np.subtract(self.x[1:], self.x[:-1], out=lengths[:-1])
-                if isinstance(slopes, float) and np.isfinite([slopes, lengths.max()]).all():
+                widest = max(lengths.max(), -lengths.min())  # it goes back where a group ends
+                if isinstance(slopes, float) and np.isfinite([slopes, widest]).all():
                     return np.multiply(lengths, slopes, out=lengths)
                 lengths = lengths[:-1]
-                if lengths.max(initial=0) == np.inf:
+                if widest == np.inf:
                     halves = times_lengths(slopes, np.diff(self.x / 2))
                     slopes = np.where(lengths < np.inf, times_lengths(slopes, lengths), 2 * halves)
                 else:
@@ -91,21 +88,34 @@ def read_path(y: ArrayLike, axis: int, x: ArrayLike | None, per: object) -> tupl
 
 def path_through(x: ArrayLike | None, per: object, n: int, advice: str = "") -> Path:
     if x is None:
-        return Path(n, per=unit_of_time(per, "x", NUMBERS))
-    points, scale = read_positions("x", x)
+        return path_in_order(n, None, None, NUMBERS, per)
+    points, scale = read_points("x", x, n, advice)
+    return path_in_order(n, *in_order(points), scale, per)
+
+
+def read_points(name: str, x: object, n: int, advice: str = "") -> tuple[Points, Scale]:
+    points, scale = read_positions(name, x)
     if points.shape != (n,):
         raise ValueError(
-            f"x must have one value per point: shape ({n},), not {points.shape}{advice}"
+            f"{name} must have one value per point: shape ({n},), not {points.shape}{advice}"
         )
-    require("x", points, np.isfinite(points), "must be finite")
-    order = position = None
-    if (points[1:] >= points[:-1]).all():
-        points = points.copy()
-    else:
-        points, order = sort_stably(points)
-        position = np.empty_like(order)
-        position[order] = np.arange(n)
-    duration = unit_of_time(per, "x", scale) if n or scale.is_time else None
+    require(name, points, np.isfinite(points), "must be finite")
+    return points, scale
+
+
+def in_order(points: Points) -> tuple[Points, Indices | None]:
+    """A sorted copy, and its order unless that is the given one."""
+    return (points.copy(), None) if (points[1:] >= points[:-1]).all() else sort_stably(points)
+
+
+def path_in_order(
+    n: int, points: Points | None, order: Indices | None, scale: Scale, per: object
+) -> Path:
+    """The points are in that order already."""
+    duration = unit_of_time(per, "x", scale) if n or scale.is_time or points is None else None
+    position = None if order is None else inverse_of(order, n)
+    if points is None:
+        return Path(n, None, order, position)
     return Path(n, scale.floats(points), order, position, points, scale, duration)
 
 
@@ -115,3 +125,11 @@ def unit_of_time(per: object, name: str, scale: Scale) -> np.timedelta64 | None:
             f"per needs dates or durations as {name}; without them, slopes are per unit of {name}"
         )
     return None if per is None else as_duration("per", per)
+
+
+def require_per(per: np.timedelta64 | None, kind: str, slopes: Floats | float) -> None:
+    if per is None and np.any(np.isfinite(slopes) & (slopes != 0)):
+        raise TypeError(
+            f"the positions are {kind}, so a slope needs a unit of time: "
+            "for slopes per day, pass per=np.timedelta64(1, 'D')"
+        )

@@ -6,7 +6,10 @@ import numpy as np
 
 from .._reading.column import Floats, Indices
 from .._reading.positions import Scale
-from .layouts import Adjacency, Layout
+from .layouts import Adjacency, Layout, Series
+
+#: A number, or one for each edge in the order of the solvers.
+Steps = Floats | float
 
 
 class Topology(Protocol):
@@ -19,8 +22,8 @@ class Topology(Protocol):
         """The inverse of `order`."""
 
     @property
-    def layout(self) -> Layout | Adjacency | None:
-        """None for a path."""
+    def layout(self) -> Series | Layout | Adjacency | None:
+        """None for one path."""
 
     @property
     def x(self) -> Floats | None:
@@ -67,3 +70,10 @@ def times_lengths(slopes: Floats | float, lengths: Floats) -> Floats | float:
 def positions_along(lengths: Floats) -> Floats:
     """Of a path, in units of its longest edge, from lengths with a spare entry at the end."""
     return np.append(0, np.cumsum(lengths[:-1] / (lengths.max() or 1)))
+
+
+def inverse_of(order: Indices, n: int) -> Indices:
+    """The position of each of n vertices. One that is not in the order gets that after the last."""
+    position = np.empty_like(order) if len(order) == n else np.full(n, len(order))
+    position[order] = np.arange(len(order))
+    return position

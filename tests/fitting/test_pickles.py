@@ -50,6 +50,21 @@ def later_samples():
     }
 
 
+def grouped_samples():
+    """What format 3 can hold besides."""
+    return {
+        "groups": lipreg.unimodal(Y, x=DAYS, groups=["b", "a", "b", "a"]),
+        "counted groups": lipreg.isotonic(Y, groups=DAYS[[0, 1, 0, 1]]),
+    }
+
+
+def assert_grouped_alike(loaded):
+    assert loaded["groups"].groups.tolist() == ["b", "a"]
+    assert_array_equal(loaded["groups"].mode, [2, 3])
+    assert_array_equal(loaded["groups"].predict(DAYS[3], groups=["a", "b"]), [2, 2.5])
+    assert loaded["counted groups"].predict(0.5, groups=DAYS[1]) == 1.5
+
+
 def assert_later_alike(loaded):
     hours = DAYS - np.timedelta64(6, "h")
     for name in "dated fit", "dated model":
@@ -91,6 +106,7 @@ def assert_alike(loaded):
 def test_round_trip(protocol):
     assert_alike(pickle.loads(pickle.dumps(samples(), protocol)))
     assert_later_alike(pickle.loads(pickle.dumps(later_samples(), protocol)))
+    assert_grouped_alike(pickle.loads(pickle.dumps(grouped_samples(), protocol)))
 
 
 def test_format_1_still_opens():
@@ -115,6 +131,15 @@ def test_format_2_still_opens():
     loaded = pickle.loads(Path(__file__).with_name("format_2.pickle").read_bytes())
     assert_alike(loaded)
     assert_later_alike(loaded)
+    assert loaded["fit"].groups is None
+
+
+def test_format_3_still_opens():
+    # Written once, by pickle.dumps of all three kinds of samples under NumPy 1.26.
+    loaded = pickle.loads(Path(__file__).with_name("format_3.pickle").read_bytes())
+    assert_alike(loaded)
+    assert_later_alike(loaded)
+    assert_grouped_alike(loaded)
 
 
 def test_references_to_functions_still_open():
@@ -152,6 +177,9 @@ def test_unreadable_states(name):
         ("fit", {"values": "abc"}),
         ("fit", {"mode": 7}),
         ("fit", {"scale": {"kind": "colours"}}),
+        ("groups", {"group_ends": [3, 2]}),
+        ("groups", {"group_ends": [1, 3]}),
+        ("groups", {"groups": ["a"]}),
         ("batch", {"loss": 1.0}),
         ("batch", {"profile": [1]}),
         ("forest", {"parent": [1, 0, 1, 2]}),
@@ -170,6 +198,6 @@ def test_unreadable_states(name):
     ],
 )
 def test_damaged_fields(name, damage):
-    thing = (samples() | later_samples())[name]
+    thing = (samples() | later_samples() | grouped_samples())[name]
     with pytest.raises(ValueError, match=r"damaged \w+ pickle"):
         load(thing, thing.__getstate__() | damage)

@@ -26,7 +26,7 @@ def test_the_judge_sees_a_wrong_answer(function, monkeypatch):
     right = getattr(lipreg, function)
 
     def wrong(y, *tree, **options):
-        if "unimodal" in function:
+        if "unimodal" in function and "groups" not in options:
             return right(y, *tree, **{"mode": 0} | options)
         return right(y + 1e-6 * np.nanmax(np.abs(y)), *tree, **options)
 

@@ -155,6 +155,7 @@ def test_a_fit_goes_into_a_table():
     fit = lipreg.isotonic(frame["y"])
     frame["g"] = fit
     columns = frame.assign(f=fit)["f"], frame["g"], pd.Series(fit), pd.DataFrame({"f": fit})["f"]
+    columns += (pd.DataFrame(fit)[0],)
     for column in *columns, pl.Series(fit), pl.DataFrame({"f": fit})["f"], xr.DataArray(fit):
         assert_array_equal(column.to_numpy(), fit.values, strict=True)
     assert pd.DataFrame(lipreg.isotonic(np.eye(3), axis=0)).shape == (3, 3)

@@ -1,7 +1,9 @@
 """grid_isotonic."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 from graph_oracles import GraphProblem, assert_optimal, grid_edges
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -10,6 +12,8 @@ from lipreg import grid_isotonic
 
 Y = np.random.default_rng(0).normal(size=(4, 5, 6))
 TABLE = Y[0]
+DAY = np.timedelta64(1, "D")
+DAYS = np.datetime64("2020-01-01") + DAY * np.array([0, 1, 3, 7, 8])
 
 
 def test_options_for_each_axis():
@@ -76,6 +80,95 @@ def test_a_hole_in_a_plane_is_filled_by_the_plane():
     assert_allclose(fit.values, plane, rtol=0, atol=1e-10)
 
 
+def test_an_axis_that_runs_backwards():
+    fit = grid_isotonic([1, 2, 3], x=[-5, -15, -30], increasing=False)
+    assert_array_equal(fit.values, [1, 2, 3])
+
+
+@pytest.mark.parametrize("where", [None, TABLE < 1])
+def test_positions_in_any_order(where):
+    rows, columns, x = [3, 0, 4, 1, 2], np.arange(6)[::-1], np.array([0, 1, 3, 3, 4, 9])
+    y, steep = np.where(TABLE < -1, np.nan, TABLE), np.linspace(0.1, 1, 6)
+    options = {"increasing": (True, False), "nan_policy": "omit", "min_slope": 0.01}
+    expected = grid_isotonic(y, x=(2, x), max_slope=(steep, 0.1), where=where, **options)
+    mask = None if where is None else where[:, columns]
+    fit = grid_isotonic(
+        y[:, columns], x=(2, x[columns]), max_slope=(steep[columns], 0.1), where=mask, **options
+    )
+    assert_allclose(fit.values, expected.values[:, columns], atol=1e-6)
+    cells = np.ix_(rows, columns)
+    mask = None if where is None else where[cells]
+    fit = grid_isotonic(TABLE[cells], x=(rows, columns), weights=1 + Y[1][cells] ** 2, where=mask)
+    expected = grid_isotonic(TABLE, weights=1 + Y[1] ** 2, where=where)
+    assert_array_equal(fit.values, expected.values[cells])
+
+
+def test_dates_durations_and_categories_as_axes():
+    doses = pd.Categorical(list("bacdef"), list("fedcab"), ordered=True)
+    expected = grid_isotonic(TABLE[:, ::-1], x=([0, 1, 3, 7, 8], 1), max_slope=0.1).values[:, ::-1]
+    da = xr.DataArray(TABLE, coords={"time": DAYS.astype("M8[ns]"), "dose": doses})
+    for times in DAYS, DAYS - DAYS[0], pd.DatetimeIndex(DAYS, tz="UTC"), da["time"]:
+        fit = grid_isotonic(da, x=(times, doses), max_slope=0.1, per=DAY)
+        assert_allclose(fit.values, expected)
+    fit = grid_isotonic(da, x=tuple(da[dim] for dim in da.dims), max_slope=0.1, per=DAY)
+    assert_allclose(fit.values, expected)
+    with pytest.raises(TypeError, match=r"tuple\(da\[dim\] for dim in da.dims\)"):
+        grid_isotonic(da, x=da.coords)
+    fit = grid_isotonic(TABLE, x=(2 * DAY, 1), max_slope=0.1, per=DAY)
+    assert_allclose(fit.values, grid_isotonic(TABLE, x=(2, 1), max_slope=0.1).values)
+
+
+def test_land_does_not_tie_two_basins():
+    y, options = np.ma.masked_equal([[10, -1, 1000]], -1), {"min_slope": -50, "max_slope": 50}
+    assert_allclose(grid_isotonic(y, nan_policy="omit", **options), [[455, 505, 555]])
+    assert_array_equal(grid_isotonic(y, where=~y.mask, **options), [[10, np.nan, 1000]])
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.6, 0.9, 1])
+@pytest.mark.parametrize("shape", [(7, 8), (1, 9), (3, 4, 5), (1, 1)])
+def test_where_leaves_the_graph_of_the_other_cells(shape, share):
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        where, y = rng.random(shape) < share, rng.normal(size=(2, *shape))
+        weights, ceiling = rng.uniform(1, 2, shape), y + 0.5
+        edges = grid_edges(shape)
+        edges = (np.cumsum(where) - 1)[edges[where.ravel()[edges].all(axis=1)]]
+        options = {"min_slope": 0.01, "max_slope": 0.3, "increasing": False}
+        expected = lipreg.graph_isotonic(
+            y[:, where], edges, weights=weights[where], y_max=ceiling[:, where], **options
+        )
+        y[:, ~where], weights[~where], ceiling[:, ~where] = np.inf, -1, np.nan
+        axis = range(1, y.ndim)
+        fit = grid_isotonic(y, where=where, axis=axis, weights=weights, y_max=ceiling, **options)
+        assert np.isnan(fit.values[:, ~where]).all()
+        assert_allclose(fit.values[:, where], expected.values, atol=1e-12)
+        assert_allclose(fit.loss, expected.loss, atol=1e-12)
+
+
+def test_the_slopes_of_edges_that_leave_do_not_count():
+    slopes = [1, np.nan, np.nan]
+    fit = grid_isotonic([0, 9, 5, 2], where=[True, True, False, True], max_slope=slopes)
+    assert_array_equal(fit.values, [4, 5, np.nan, 2])
+    fit = grid_isotonic([2, 9, 1], where=[True, False, True], min_slope=np.inf)
+    assert_array_equal(fit.values, [2, np.nan, 1])
+
+
+@pytest.mark.parametrize(
+    ("options", "plain", "message"),
+    [
+        ({"increasing": (1, 0)}, {"increasing": (True, False)}, "min_slope=-inf"),
+        ({"x": [1, 3]}, {"x": ([1, 3], [1, 3])}, "one spacing per axis"),
+        ({"axis": 0, "weights": [1, 9]}, {"axis": 0, "weights": [[1, 9]]}, r"weights\[:, None\]"),
+    ],
+)
+def test_what_could_mean_two_things_gets_a_warning(options, plain, message):
+    y = [[3, 0], [1, 9]]
+    with pytest.warns(UserWarning, match=message) as caught:
+        fit = grid_isotonic(y, max_slope=1, **options)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert_array_equal(fit.values, grid_isotonic(y, max_slope=1, **plain).values)
+
+
 def test_regular_data_take_few_rounds():
     y = -np.add.outer(np.arange(100), np.arange(100))
     fit = grid_isotonic(y)
@@ -105,7 +198,16 @@ def test_the_forces_balance_at_a_million_cells():
         ({"increasing": (True, "no")}, TypeError, "increasing"),
         ({"x": (1, 0)}, ValueError, r"x\[1\] is a spacing"),
         ({"x": (1, [0, 1])}, ValueError, r"x\[1\] must be .* shape \(6,\)"),
-        ({"x": ([0, 1, 3, 2, 4], 1)}, ValueError, r"must rise: x\[0\]\[3\] is 2"),
+        ({"x": ([0, 1, 3, 2, 4], 1), "max_slope": (np.ones(6), 1)}, ValueError, "must rise along"),
+        ({"x": (DAYS, 1), "max_slope": 1}, TypeError, "needs a unit of time"),
+        ({"x": (DAYS[0], 1)}, ValueError, "a spacing or the positions"),
+        ({"x": (-DAY, 1)}, ValueError, "is a spacing"),
+        ({"per": DAY}, TypeError, "per needs dates"),
+        ({"increasing": (1, -1)}, TypeError, "min_slope=-inf"),
+        ({"increasing": (True, None)}, TypeError, "min_slope=-inf"),
+        ({"where": np.ones(6)}, TypeError, "where must hold True or False"),
+        ({"where": np.ones(5, bool)}, ValueError, "where must broadcast to the grid's own shape"),
+        ({"where": np.eye(5, 6) > 0, "weights": np.arange(6)}, ValueError, r"with cell \(0, 0\)"),
         ({"x": ([0, 1, 2, 3, np.inf], 1)}, ValueError, "must be finite"),
         ({"max_slope": (1, np.nan)}, ValueError, "max_slope must not be NaN"),
         ({"max_slope": np.ones((5, 6))}, ValueError, r"edges along grid axis 0, \(4, 6\)"),

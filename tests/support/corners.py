@@ -123,8 +123,11 @@ def draw(seed, largest=None):
 
 def tolerance_of(problem, values):
     """The promise, in which the fill values have no part unless the fit follows them."""
-    both = np.append(problem.y[(problem.weights > 0) & ~problem.outlier], values)
+    seen = problem.weights > 0
+    both = np.append(problem.y[seen & ~problem.outlier], values)
     extent = np.ptp(both) + (problem.loss.delta or 0) or 1e-280
+    if problem.outlier[seen].mean() > 0.5:  # there is no bulk
+        extent += np.abs(values).max()
     return 1e-9 * extent + 16 * EPS * np.abs(both).max()
 
 

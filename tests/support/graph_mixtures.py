@@ -137,6 +137,28 @@ def attempt(mixture, fast_paths):
     return values
 
 
+def judge_rearranged_grid(mixture, values):
+    """Shuffle each axis, and add a border that `where` leaves out: the fit stays the same."""
+    rng, (y,), options = np.random.default_rng(len(values)), mixture.arguments, mixture.options
+    if any(len(np.unique(each)) < len(each) for each in options["x"]):
+        return  # tied cells would change their neighbours
+    x = [np.append(each, 2 * each[-1]) for each in options["x"]]
+    orders = [rng.permutation(len(each)) for each in x]
+
+    def moved(array, border):
+        return np.pad(array, (0, 1), constant_values=border)[np.ix_(*orders)]
+
+    options = {k: moved(v, np.nan) if k != "x" and np.ndim(v) else v for k, v in options.items()}
+    options["x"] = tuple(each[order] for each, order in zip(x, orders, strict=True))
+    where = moved(np.ones(y.shape, bool), False)
+    fit = lipreg.grid_isotonic(moved(y, np.inf), where=where, **options)
+    assert (np.isnan(fit.values) == ~where).all()
+    extent, size = mixtures.spread(mixture.problem, values)
+    seen = moved(mixture.problem.weights.reshape(y.shape) > 0, False)
+    difference = np.abs(fit.values - moved(values.reshape(y.shape), 0))[seen].max()
+    assert difference <= 1e-9 * extent + 16 * EPS * size, "the rearranged grid has another fit"
+
+
 def judge(mixture):
     """Raise AssertionError unless the fit is right, with the heaps and on the ACT alone."""
     usual, plain = attempt(mixture, ALL), attempt(mixture, 0)
@@ -145,3 +167,5 @@ def judge(mixture):
         extent, size = mixtures.spread(mixture.problem, usual)
         difference = np.abs(usual - plain)[mixture.problem.weights > 0].max()
         assert difference <= 1e-9 * extent + 16 * EPS * size, "the fast paths disagree"
+        if mixture.function == "grid_isotonic":
+            judge_rearranged_grid(mixture, usual)

@@ -462,6 +462,21 @@ def judge_estimator(mixture):
     assert error <= 1e-11 * extent + 8 * EPS * size, "the estimator differs from the function"
 
 
+def judge_groups(mixture):
+    """Where groups can pose the problem, two copies with their rows in turns get its fit twice."""
+    options, (y, *tree) = mixture.options, mixture.arguments
+    if tree or np.ndim(options["min_slope"]) or len(y) > 5000:
+        return
+    function = getattr(lipreg, mixture.function)
+    try:
+        values = function(y, **options).values
+    except lipreg.InfeasibleError:
+        return
+    options = {k: np.repeat(v, 2) if np.ndim(v) else v for k, v in options.items()}
+    both = function(np.repeat(y, 2), groups=np.tile(["b", "a"], len(y)), **options).values
+    assert (both == np.repeat(values, 2)).all(), "a group differs from the series alone"
+
+
 def judge(mixture):
     """Raise AssertionError unless all that the mixture's function returns is right."""
     if mixture.function.endswith("unimodal"):
@@ -469,3 +484,4 @@ def judge(mixture):
     else:
         judge_values(mixture)
     judge_estimator(mixture)
+    judge_groups(mixture)

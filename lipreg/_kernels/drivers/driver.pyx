@@ -1,6 +1,6 @@
 """From a batch in normal form to its fits: the way into the solvers of paths and trees.
 
-A batch has rows, and each row is one path or several trees. Every such part is
+A batch has rows, and each row is one path, or several paths or trees. Every such part is
 scaled, checked, solved and restored in turn, on one thread's reused memory.
 """
 
@@ -115,7 +115,7 @@ cdef class Driver:
     cdef int denominator
     cdef const double[::1] spacing  # a path's x, or a forest's lengths
     cdef const int[::1] up, size, ends
-    cdef bint on_path, omit_nan, spaced
+    cdef bint on_path, in_parts, omit_nan, spaced
     cdef bint unimodal, searching, profiling
 
     cdef double[:, ::1] values, losses, profile
@@ -133,7 +133,9 @@ cdef class Driver:
         set_loss(&self.loss, delta, left, right)
         if not is_squared(&self.loss):
             fast_paths &= ~(POOLING | WINDOW | SHORT)
-        spacing = batch.x if batch.layout is None else batch.lengths
+        layout = batch.layout
+        self.on_path = layout is None or not hasattr(layout, "up")
+        spacing = batch.x if self.on_path else batch.lengths
         self.spaced = spacing is not None
         if self.spaced:
             self.spacing = spacing
@@ -148,12 +150,14 @@ cdef class Driver:
 
         cdef Py_ssize_t n = self.values.shape[1]
         self.space = Workspace.__new__(Workspace, stop, fast_paths)
-        self.on_path = batch.layout is None
+        self.in_parts = layout is not None
+        if self.in_parts:
+            self.ends = layout.ends
         if self.on_path:
             n = n if self.unimodal else n // 2
             self.solver = PathSolver.__new__(PathSolver, self.space, n, threaded)
         else:
-            self.up, self.size, self.ends = batch.layout.up, batch.layout.size, batch.layout.ends
+            self.up, self.size = layout.up, layout.size
             self.solver = TreeSolver(self.space, n, self.profiling)
         if not is_squared(&self.loss):
             self.clipping = ClippingSolver(self.solver, self.denominator)
@@ -174,11 +178,11 @@ cdef class Driver:
         cdef Problem* given = &part.given
         for index in range(first, stop):
             part.row, tree = index // trees, index % trees
-            if self.on_path:
-                part.start, given.n, given.up, given.size = 0, self.values.shape[1], NULL, NULL
-            else:
+            part.start, given.n, given.up, given.size = 0, self.values.shape[1], NULL, NULL
+            if self.in_parts:
                 part.start = self.ends[tree - 1] if tree else 0
                 given.n = self.ends[tree] - part.start
+            if not self.on_path:
                 given.up, given.size = &self.up[part.start], &self.size[part.start]
             read_part(&self.tables, part.row, part.start, part.start, given)
             given.edges, given.loss, given.gaps = given.n - 1, self.loss, False

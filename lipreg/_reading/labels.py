@@ -1,0 +1,60 @@
+"""The labels of groups, numbered in the order in which they first come."""
+
+import collections
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .column import Indices
+from .containers import read_column
+from .errors import entry, require
+
+
+def read_labels(name: str, given: object) -> NDArray[Any]:
+    column = read_column(name, given)
+    missing = column.missing
+    if missing.any():
+        where = entry(name, np.unravel_index(missing.argmax(), missing.shape))
+        raise ValueError(f"{name} must not have missing labels, but {where} is missing")
+    return column.values
+
+
+def number_labels(name: str, labels: NDArray[Any]) -> tuple[Indices, Indices]:
+    """Return the number of each row's label, and the first row of each. A run is looked up once."""
+    if not len(labels):
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    starts = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
+    keys = _keys(labels if len(starts) == len(labels) else labels[starts])
+    numbers: dict[Any, int] = collections.defaultdict(itertools.count().__next__)
+    try:
+        codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, len(keys))
+    except TypeError as error:
+        raise TypeError(f"{name} must hold integers, strings or dates: {error}") from None
+    is_new = np.append(True, codes[1:] > np.maximum.accumulate(codes[:-1]))
+    return np.repeat(codes, np.diff(starts, append=len(labels))), starts[is_new]
+
+
+def find_labels(name: str, labels: NDArray[Any], known: NDArray[Any]) -> Indices:
+    """The place of each label among those of a fit."""
+    codes, firsts = number_labels(name, labels.ravel())
+    distinct = labels.ravel()[firsts]
+    places = dict(zip(_keys(known), itertools.count(), strict=False))
+    keys = _keys(distinct)
+    if {known.dtype.kind, distinct.dtype.kind} & set("mM"):  # times match in any resolution
+        keys = [None] * len(keys)
+        if known.dtype.kind == distinct.dtype.kind:
+            cast = distinct.astype(known.dtype)
+            keys = [
+                key if same else None
+                for key, same in zip(_keys(cast), cast == distinct, strict=True)
+            ]
+    found = np.array([places.get(key, -1) for key in keys], np.intp)[codes].reshape(labels.shape)
+    require(name, labels, found >= 0, "must hold labels of the fit's groups")
+    return found
+
+
+def _keys(labels: NDArray[Any]) -> list[Any]:
+    keys: list[Any] = (labels.astype(np.int64) if labels.dtype.kind in "mM" else labels).tolist()
+    return keys
