@@ -47,6 +47,7 @@ layers = {
     'driver',
     'graph_driver',
     'interpolation',
+    'numbering',
   ],
 }
 

@@ -162,6 +162,9 @@ def _from_series(name: str, value: Any) -> Column:
     if type(dtype).__name__ == "CategoricalDtype":
         codes = np.asarray(getattr(value, "array", value).codes)
         return _decode(name, Column(codes, codes < 0), dtype.categories, dtype.ordered)
+    if type(dtype).__name__ == "StringDtype":  # pandas': make an object of each only once
+        codes, labels = value.factorize()
+        return _decode(name, Column(codes, codes < 0), labels, False)
     if hasattr(getattr(value, "type", None), "index_type"):  # Arrow's dictionary
         value = getattr(value, "combine_chunks", lambda: value)()
         return _decode(name, _from_flat(name, value.indices), value.dictionary, value.type.ordered)
@@ -218,7 +221,7 @@ def _masked(values: NDArray[Any], mask: Any) -> Column:
 def _from_objects(name: str, column: Column) -> Column:
     """Find what is missing, and whether the others are times."""
     objects = column.values
-    if set(map(type, objects.flat)) <= {str, int}:
+    if set(map(type, objects.ravel().tolist())) <= {str, int}:
         return column
     hidden = np.fromiter(map(is_missing, objects.flat), bool, objects.size).reshape(objects.shape)
     hidden |= column.missing

@@ -1,12 +1,13 @@
 """The labels of groups, numbered in the order in which they first come."""
 
-import collections
+import contextlib
 import itertools
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels.drivers.numbering import number
 from .column import Indices
 from .containers import read_column
 from .errors import entry, require
@@ -22,18 +23,19 @@ def read_labels(name: str, given: object) -> NDArray[Any]:
 
 
 def number_labels(name: str, labels: NDArray[Any]) -> tuple[Indices, Indices]:
-    """Return the number of each row's label, and the first row of each. A run is looked up once."""
-    if not len(labels):
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    starts = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
-    keys = _keys(labels if len(starts) == len(labels) else labels[starts])
-    numbers: dict[Any, int] = collections.defaultdict(itertools.count().__next__)
+    """Return the number of each row's label, and the first row of each."""
+    if labels.dtype.kind in "biuSUmM":  # these are equal if their bytes are
+        rows = np.ascontiguousarray(labels).view(np.uint8)
+        return number(rows.reshape(len(labels), labels.itemsize))
+    items = labels.tolist()
+    with contextlib.suppress(TypeError, UnicodeError):  # unless they are all plain strings
+        return number(items)
+    numbers: dict[Any, int] = {}
     try:
-        codes = np.fromiter(map(numbers.__getitem__, keys), np.intp, len(keys))
+        codes = np.array([numbers.setdefault(item, len(numbers)) for item in items], np.intp)
     except TypeError as error:
         raise TypeError(f"{name} must hold integers, strings or dates: {error}") from None
-    is_new = np.append(True, codes[1:] > np.maximum.accumulate(codes[:-1]))
-    return np.repeat(codes, np.diff(starts, append=len(labels))), starts[is_new]
+    return codes, np.unique(codes, return_index=True)[1]
 
 
 def find_labels(name: str, labels: NDArray[Any], known: NDArray[Any]) -> Indices:
