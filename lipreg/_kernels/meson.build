@@ -67,6 +67,7 @@ c_args = [
   cc.get_argument_syntax() == 'msvc' ? '-DCYTHON_INLINE=__forceinline'
   : '-DCYTHON_INLINE=inline __attribute__((always_inline))',
 ]
+cython = meson.get_compiler('cython').cmd_array()
 if get_option('b_coverage')
   cython_args += '--line-directives'  # so that gcov counts the lines of the .pyx files
 endif
@@ -75,24 +76,44 @@ endif
 shared = 'lipreg._kernels._cyutility'
 memoryviews = custom_target(
   output: '_cyutility.c',
-  command: [
-    meson.get_compiler('cython').cmd_array(),
-    '--generate-shared=@OUTPUT@',
-    '--module-name=' + shared,
-  ],
+  command: [cython, '--generate-shared=@OUTPUT@', '--module-name=' + shared],
 )
+cython_args += '--shared=' + shared
 py.extension_module('_cyutility', memoryviews, subdir: 'lipreg/_kernels', install: true)
 
 fs = import('fs')
 libm = cc.find_library('m', required: false)
+headers = []
 foreach layer, names : layers
   folder = 'lipreg/_kernels' / layer
   py.install_sources(layer / '__init__.py', subdir: folder)
+  sources = []
+  c_files = []
   foreach name : names
+    sources += layer / name + '.pyx'
+    c_files += name + '.c'
+  endforeach
+  # Cython takes longer to start than to translate a module, so it gets a layer at a time.
+  if not get_option('incremental')
+    find = 'import glob, sys; print(*glob.glob("*.pxd", root_dir=sys.argv[1]))'
+    found = run_command(py, '-c', find, meson.current_source_dir() / layer, check: true)
+    foreach header : found.stdout().split()
+      headers += layer / header
+    endforeach
+    sources = custom_target(
+      input: sources,
+      output: c_files,
+      command: [cython, cython_args, '@INPUT@', '-o', '@OUTDIR@'],
+      depend_files: headers,
+    ).to_list()
+  endif
+
+  foreach k : range(names.length())
+    name = names[k]
     py.extension_module(
       name,
-      layer / name + '.pyx',
-      cython_args: cython_args + ['--shared=' + shared],
+      sources[k],
+      cython_args: cython_args,
       c_args: c_args,
       dependencies: libm,
       subdir: folder,
