@@ -144,8 +144,10 @@ def _unit_of(value: Any) -> str | None:
 
 def _columns_of(table: Any) -> list[Any]:
     """Those of a table of pandas, polars or Arrow, unless NumPy reads it well as a whole."""
-    if hasattr(type(table), "column_names") or hasattr(type(table), "get_columns"):
-        return list(table.get_columns() if hasattr(table, "get_columns") else table.columns)
+    if hasattr(type(table), "get_columns"):
+        return list(table.get_columns())
+    if hasattr(type(table), "column_names") and hasattr(type(table), "columns"):
+        return list(table.columns)
     if not (hasattr(type(table), "iloc") and table.ndim == 2):
         return []
     dtypes = set(table.dtypes)
