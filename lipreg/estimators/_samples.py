@@ -55,7 +55,14 @@ def _plain_numbers(T: Any) -> Floats | None:
 
 def _read(name: str, value: Any) -> Any:
     """What is no column at all is left for scikit-learn to refuse."""
-    return value if value is None or hasattr(value, "tocsr") else read_column(name, value)
+    if value is None or hasattr(value, "tocsr"):
+        return value
+    column = read_column(name, value)
+    if column.values.dtype == np.float32 and hasattr(type(value), "iloc"):
+        dtypes = value.dtypes if value.ndim == 2 else [value.dtype]
+        if not all(isinstance(dtype, np.dtype) for dtype in dtypes):  # scikit-learn widens these
+            column.values = column.values.astype(float)
+    return column
 
 
 def _is_numeric(column: Any) -> bool:

@@ -110,6 +110,12 @@ def test_masked_rows_in_an_estimator():
         IsotonicRegression().fit(list(np.ma.masked_equal([[1], [-9999], [2]], -9999)), Y)
 
 
+def test_a_nullable_float32_gives_float64_as_in_scikit_learn():
+    x = pd.Series([1, 2, 3], dtype="Float32")
+    for X in x, x.to_frame():
+        assert IsotonicRegression().fit(X, Y).predict([2]).dtype == np.float64
+
+
 def test_a_null_is_no_label():
     levels = ["None", "some"]
     fit = isotonic([0, 4], x=pd.Categorical(levels, levels, ordered=True))
