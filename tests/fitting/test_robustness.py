@@ -133,7 +133,8 @@ def test_import_needs_only_numpy():
         before = set(sys.modules)
         import lipreg
         new = {name.partition(".")[0] for name in set(sys.modules) - before}
-        print(sorted(n for n in new - sys.stdlib_module_names - {"numpy"} if "cython" not in n))
+        new -= {"numpy", *sys.stdlib_module_names}
+        print(sorted(n for n in new if not n.startswith(("_cy", "cy"))))
     """
     assert_prints(code, "['lipreg']")
 

@@ -1,9 +1,13 @@
 """Running the parts of one call at the same time."""
 
+import mmap
 import threading
 from collections.abc import Callable, Sequence
 
 from .workspace import Stopped
+
+#: Bytes that must be free. Python can spin for ever in a new thread that finds no memory at all.
+_HEADROOM = 1 << 26
 
 
 def run_together(tasks: Sequence[Callable[[threading.Event], object]]) -> None:
@@ -30,9 +34,10 @@ def run_together(tasks: Sequence[Callable[[threading.Event], object]]) -> None:
         for index in range(1, len(tasks)):
             thread = threading.Thread(target=attempt, args=(index,), name="lipreg")
             try:
+                mmap.mmap(-1, _HEADROOM).close()
                 thread.start()
                 started.append(thread)
-            except RuntimeError:  # the system has no more threads to give
+            except (OSError, RuntimeError):  # the system has no more memory or threads to give
                 here.append(index)
         for index in here:
             if not stops[index].is_set():
