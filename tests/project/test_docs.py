@@ -28,7 +28,8 @@ def docstrings():
             thing = getattr(importlib.import_module(module), name)
             members = [getattr(thing, n) for n in vars(thing)] if isinstance(thing, type) else []
             for item in thing, *members:
-                if callable(item) and ">>>" in (item.__doc__ or ""):
+                is_ours = callable(item) and name != "check_increasing"  # which is scikit-learn's
+                if is_ours and ">>>" in (item.__doc__ or ""):
                     yield pytest.param(item.__doc__, id=item.__qualname__)
 
 
