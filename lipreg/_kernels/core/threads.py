@@ -51,4 +51,7 @@ def run_together(tasks: Sequence[Callable[[threading.Event], object]]) -> None:
         for thread in started:
             thread.join()
     if errors:
-        raise errors[min(errors)]
+        try:
+            raise errors[min(errors)]
+        finally:
+            errors.clear()  # or a cycle through the traceback would keep the call's arrays
