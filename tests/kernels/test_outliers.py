@@ -80,6 +80,14 @@ def test_the_profile_beside_an_outlier(loss, offset):
     assert far.profile[far.mode] == far.loss
 
 
+@every_loss
+def test_the_profile_counts_a_light_outlier_among_heavy_weights(loss):
+    y = np.insert(np.zeros(40), 20, 1e11) + np.arange(41) % 2 / 1024
+    options = loss.options | {"weights": np.where(y > 1, 1.4, 2.0**39)}
+    expected = [lipreg.unimodal(y, mode=mode, **options).loss for mode in range(41)]
+    assert_allclose(lipreg.unimodal(y, profile=True, **options).profile, expected, rtol=0.02)
+
+
 def test_each_row_of_a_batch_has_its_own_outliers():
     y = np.random.default_rng(0).normal(size=(6, 100))
     y[::2, 50] = 1e20, -1e30, 9999

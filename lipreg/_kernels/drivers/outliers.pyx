@@ -6,7 +6,6 @@ from libc.math cimport INFINITY, copysign, fabs, ldexp
 from libc.string cimport memcpy, memset
 
 from .bulk cimport EXPONENTS, LEAST_EXPONENT, centre_on_zero, find_bulk, next_radius, plan_radii
-from ..core.loss cimport cost_of
 from ..core.problem cimport (
     NO_MODE,
     Column,
@@ -146,22 +145,17 @@ cdef bint is_better(
 
 
 cdef void update_profile(
-    const Problem* clipped, const Units* units, int best, bint first, double* losses, double* extra
+    const Units* units, int n, int best, bint first, double* losses, double* extra
 ) noexcept nogil:
     """`extra` is each mode's loss over the best. Keep it where the coarser `losses` agree."""
-    cdef double error = 0, least = losses[best], earlier = extra[best]
-    cdef double width = clipped.hull.high - clipped.hull.low + clipped.forced * clipped.n
+    cdef double coarser, earlier = extra[best]
     cdef int v
-    for v in range(clipped.n):
-        error += at(clipped.weight, v)
-        losses[v] -= least
-    error *= ROUNDING * (cost_of(&clipped.loss, 1, width) + cost_of(&clipped.loss, 1, -width))
-    restore_losses(units, losses, clipped.n)
-    restore_losses(units, &error, 1)
-    for v in range(clipped.n):
+    restore_losses(units, losses, n)
+    for v in range(n):
         extra[v] -= earlier
-        if first or not fabs(losses[v] - extra[v]) <= error:
-            extra[v] = losses[v]
+        coarser = losses[v] - losses[best]
+        if first or not fabs(coarser - extra[v]) <= ROUNDING * losses[v]:
+            extra[v] = coarser
 
 
 @cython.final
@@ -254,7 +248,7 @@ cdef class ClippingSolver(Solver):
                     memcpy(values, rival, n * sizeof(double))
                     best = winner
             if profile != NULL:
-                update_profile(&clipped, &units, best, radius == self.bulk.radius, losses, profile)
+                update_profile(&units, n, best, radius == self.bulk.radius, losses, profile)
             self.space.taken = taken + 1
             radius = radius if is_last else next_radius(problem, &self.bulk, radius)
 
