@@ -342,3 +342,11 @@ def test_a_batch_checks_its_cycles_once():
     y = np.add.outer(np.arange(30.0), np.arange(30.0))
     alone, both = (lipreg.grid_isotonic(z, axis=(-2, -1), min_slope=0.5) for z in (y, [y, y]))
     assert both._visits < 2 * alone._visits
+
+
+def test_a_long_gap_along_doubled_edges_is_straight():
+    n, rng = 3000, np.random.default_rng(0)
+    lengths, chain = rng.exponential(size=n - 1), np.add.outer(np.arange(n - 1), [0, 1])
+    graph = lipreg.Graph(np.vstack([chain, chain]), np.tile(lengths, 2))
+    fit = lipreg.graph_isotonic([0, *[np.nan] * (n - 2), 1], graph, nan_policy="omit")
+    assert_allclose(fit.values[1:], np.cumsum(lengths) / lengths.sum(), rtol=0, atol=1e-9)

@@ -45,24 +45,29 @@ cdef int order_gaps(const Network* network, int* gaps, int* row, double* values)
 
 
 cdef void assemble(
-    const Network* network, const int* gaps, const int* row, const double* values, System* system,
-    double* residual,
+    const Network* network, const int* gaps, const int* row, const double* values, int* latest,
+    System* system, double* residual,
 ) noexcept nogil:
-    cdef int k, v, index, used = 0
+    """Parallel edges share an entry, which `latest` finds by its column."""
+    cdef int k, v, index, column, used = 0
     cdef double conductance, longest = 0
     cdef Arc arc
     for k in range(network.problem.edges if network.lengths.stride else 1):
         longest = greater(longest, at(network.lengths, k))
     for k in range(system.count):
         v, system.first[k], system.diagonal[k], residual[k] = gaps[k], used, 0, 0
+        latest[k] = NONE
         for index in range(network.first[v], network.first[v + 1]):
             arc = network.arcs[index]
             conductance = 1 / greater(at(network.lengths, arc.code >> 1) / longest, 2.0**-40)
             system.diagonal[k] += conductance
             residual[k] += conductance * (values[arc.head] - values[v])
-            if 0 <= row[arc.head] < k:
-                system.entries[used] = Entry(row[arc.head], conductance)
-                used += 1
+            column = row[arc.head]
+            if 0 <= column < k:
+                if latest[column] < system.first[k]:
+                    system.entries[used], latest[column] = Entry(column, 0), used
+                    used += 1
+                system.entries[latest[column]].conductance += conductance
         system.pivots[k] = system.diagonal[k]
     system.first[system.count] = used
 
@@ -118,7 +123,7 @@ cdef int aim_gaps(
     Workspace space, const Network* network, int steps, double* values
 ) except -1 nogil:
     cdef int _, k, n = network.problem.n, taken = space.taken
-    cdef int* gaps = <int*>space.take((3 * <size_t>n + 1) * sizeof(int))
+    cdef int* gaps = <int*>space.take((4 * <size_t>n + 1) * sizeof(int))
     cdef int count = order_gaps(network, gaps, gaps + n, values)
     cdef double* residual = take_doubles(space, 6 * <size_t>count)
     cdef double* direction = residual + count
@@ -126,7 +131,7 @@ cdef int aim_gaps(
     cdef double* aims = image + count
     cdef Entry* entries = <Entry*>space.take(network.problem.edges * sizeof(Entry))
     cdef System system = System(count, gaps + 2 * n, entries, aims + count, aims + 2 * count)
-    assemble(network, gaps, gaps + n, values, &system, residual)
+    assemble(network, gaps, gaps + n, values, gaps + 3 * n + 1, &system, residual)
     factorise(&system)
 
     cdef double energy, earlier = 1, length, largest, low = values[gaps[0]], high = low
