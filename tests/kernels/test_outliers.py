@@ -88,6 +88,16 @@ def test_the_profile_counts_a_light_outlier_among_heavy_weights(loss):
     assert_allclose(lipreg.unimodal(y, profile=True, **options).profile, expected, rtol=0.02)
 
 
+@every_loss
+def test_huge_forced_steps_do_not_hide_a_far_value_bound(loss):
+    y, step = [0.3, -0.4, 0.5, 1.9, 0.1, 0.6], 5.558235445e24
+    options = {"min_slope": [0, 0, step, 0, 0], "max_slope": [0, 0, step, 0, 0], "profile": True}
+    for v in range(6):
+        ceiling = np.where(np.arange(6) == v, -0.4 * step, np.inf)
+        fit = lipreg.unimodal(y, y_max=ceiling, **options, **loss.options)
+        assert fit.profile[fit.mode] == pytest.approx(fit.loss, rel=1e-12)
+
+
 def test_each_row_of_a_batch_has_its_own_outliers():
     y = np.random.default_rng(0).normal(size=(6, 100))
     y[::2, 50] = 1e20, -1e30, 9999

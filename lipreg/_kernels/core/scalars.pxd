@@ -24,6 +24,13 @@ cdef inline double clamp(double value, double low, double high) noexcept nogil:
     return lesser(greater(value, low), high)
 
 
+cdef inline void insert_in_order(double* values, int count, double value) noexcept nogil:
+    cdef int k
+    for k in range(count):  # without branches, which would be coin tosses
+        values[k], value = lesser(values[k], value), greater(values[k], value)
+    values[count] = value
+
+
 cdef inline int exponent_of(double value) noexcept nogil:
     """The least e with abs(value) < 2**e, but 0 for 0."""
     cdef int exponent

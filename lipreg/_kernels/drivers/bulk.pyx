@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs, ldexp
 from libc.string cimport memset
 
 from ..core.problem cimport Interval, at, bounds_at, parent_of, step_at
-from ..core.scalars cimport exponent_of, greater, lesser
+from ..core.scalars cimport exponent_of, greater, insert_in_order, lesser
 
 cdef enum:
     SAMPLE = 32
@@ -25,13 +25,6 @@ cdef inline double longest_finite(Interval step) noexcept nogil:
     return longest(
         Interval(step.low if step.low > -INFINITY else 0, step.high if step.high < INFINITY else 0)
     )
-
-
-cdef inline void insert_in_order(double* values, int count, double value) noexcept nogil:
-    cdef int k
-    for k in range(count):  # without branches, which would be coin tosses
-        values[k], value = lesser(values[k], value), greater(values[k], value)
-    values[count] = value
 
 
 cdef int take_sample(const Problem* problem, double* sample) noexcept nogil:
@@ -98,7 +91,9 @@ cdef bint find_bulk(const Problem* problem, Bulk* bulk) noexcept nogil:
             finest = finest_scale(problem, sample[middle])
             if ldexp(finest, FIRST_RADIUS) < spread and fabs(sample[middle]) < ldexp(finest, 44):
                 centre, spread = sample[middle], finest
-    spread = greater(spread + problem.loss.delta, ldexp(fabs(centre), -44))
+    # A radius must not be lost in the rounding of the centre, or of the steps that are forced.
+    spread += problem.loss.delta
+    spread = greater(spread, ldexp(greater(fabs(centre), problem.forced * problem.n), -44))
     bulk.centre, bulk.radius = centre, ldexp(spread, FIRST_RADIUS)
     return ldexp(spread, FAR) < lesser(width, DBL_MAX)
 
