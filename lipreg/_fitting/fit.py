@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .._kernels.drivers.interpolation import interpolate
-from .._reading.arguments import as_floats, as_indices
+from .._reading.arguments import as_floats, as_indices, as_integer
 from .._reading.column import Floats, Indices
 from .._reading.labels import find_labels, read_labels
 from .._reading.positions import NUMBERS, Scale, scale_from
 from .._reading.state import Immutable, State, read_only, reading, stamped
+from .._reading.times import DAY, in_seconds
+from .curves import Curve, SlopeBounds, bounds_from
 
 
 class Fit(Immutable):
@@ -39,6 +40,13 @@ class Fit(Immutable):
     groups : ndarray or None
         If groups were given: their labels, in the order of their first rows. `loss` is then
         the total of all groups.
+    smoothing : float or ndarray
+        The value that was used. Where 'auto' chose several, an array over the other axes,
+        and then the groups. `loss` leaves the penalty out.
+    slopes : ndarray or None
+        Of a smooth fit, in the shape of ``y``: the slope of the edge from each vertex to its
+        parent, or to the next greater ``x``. A last point repeats its neighbour's, a root its
+        main child's, and a lone vertex has 0.
     """
 
     __module__ = "lipreg"
@@ -48,6 +56,10 @@ class Fit(Immutable):
     mode: int | Indices | None
     profile: Floats | None
     groups: NDArray[Any] | None
+    smoothing: float | Floats = 0.0
+    slopes: Floats | None = None
+    _slope_bounds: SlopeBounds | None = None  # of a smooth fit that can predict
+    _unit: float = 1.0  # of length, on the scale of the positions
     _group_ends: NDArray[Any] | None  # in the sorted points
     _on_path: bool
     _x: Floats | None  # sorted
@@ -59,14 +71,20 @@ class Fit(Immutable):
     def __init__(self) -> None:
         raise TypeError("a Fit is made by lipreg's fitting functions")
 
-    def predict(self, x: ArrayLike, *, groups: object = None) -> Floats:
+    def predict(self, x: ArrayLike, nu: int = 0, *, groups: object = None) -> Floats:
         """Read the fit of one path: linear between the points, constant beyond them.
+
+        A smooth fit is a curve through its values. It keeps the slope bounds between the points
+        too, and its derivative is continuous wherever they allow that.
 
         Parameters
         ----------
         x : array_like
             Positions of the kind that the fit was given; times in any resolution. A fit
             that was made without ``x`` has its points at 0, 1, 2, ...
+        nu : {0, 1}, default 0
+            With 1, the derivative: per ``per``, or per day, if the positions are times. At a
+            corner it is that on the right, but for the last point.
         groups : label or array_like, optional
             If the fit has groups: the one to read, or one for each position.
 
@@ -89,13 +107,23 @@ class Fit(Immutable):
         if (groups is None) != (self.groups is None):
             rule = "takes no groups, as the fit has none" if self.groups is None else "needs groups"
             raise ValueError(f"predict {rule}")
+        if as_integer("nu", nu) not in (0, 1):
+            raise ValueError(f"nu must be 0, or 1 for the derivative, not {nu}")
         points = self._scale.read("x", x)
         if groups is not None:
-            return self._predict_groups(points, read_labels("groups", groups))[()]
-        values = interpolate(points.ravel(), self._x, self.values, self._order, False)
-        return values.reshape(points.shape)[()]
+            return self._predict_groups(points, read_labels("groups", groups), nu == 1)[()]
+        return self._curve(None).read(points.ravel(), nu == 1).reshape(points.shape)[()]
 
-    def _predict_groups(self, points: Floats, labels: NDArray[Any]) -> Floats:
+    def _curve(self, part: slice | None) -> Curve:
+        """Of the whole path, or of a part of the sorted points."""
+        knots, values, slopes, order = self._x, self.values, self.slopes, self._order
+        if part is not None:
+            rows, order = part if order is None else order[part], None
+            knots, values = None if knots is None else knots[part], values[rows]
+            slopes = None if slopes is None else slopes[rows]
+        return Curve(knots, values, slopes, order, self._slope_bounds, self._unit)
+
+    def _predict_groups(self, points: Floats, labels: NDArray[Any], derivative: bool) -> Floats:
         assert self.groups is not None
         assert self._group_ends is not None
         if points.ndim and labels.shape not in ((), points.shape):
@@ -109,9 +137,7 @@ class Fit(Immutable):
         present, starts = np.unique(codes.ravel()[rows], return_index=True)
         for code, start, stop in zip(present, starts, [*starts[1:], len(rows)], strict=False):
             part = slice(self._group_ends[code - 1] if code else 0, self._group_ends[code])
-            values = self.values[part if self._order is None else self._order[part]]
-            knots = None if self._x is None else self._x[part]
-            result[rows[start:stop]] = interpolate(wanted[start:stop], knots, values, None, False)
+            result[rows[start:stop]] = self._curve(part).read(wanted[start:stop], derivative, code)
         return result.reshape(points.shape)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -153,6 +179,7 @@ class Fit(Immutable):
 
     def __repr__(self) -> str:
         fields = {"values": self.values, "loss": self.loss, "mode": self.mode}
+        fields["smoothing"] = None if self.slopes is None else self.smoothing
         shown = (f"{name}={_brief(value)}" for name, value in fields.items() if value is not None)
         return f"Fit({', '.join(shown)})"
 
@@ -168,6 +195,10 @@ class Fit(Immutable):
             order=self._order,
             groups=self.groups,
             group_ends=self._group_ends,
+            smoothing=self.smoothing,
+            slopes=self.slopes,
+            slope_bounds=self._slope_bounds and self._slope_bounds._asdict(),
+            unit=self._unit,
         )
 
     def __setstate__(self, state: object) -> None:
@@ -204,6 +235,10 @@ class Fit(Immutable):
                 counts=(0, 0),
                 groups=groups,
             )
+            if fields["format"] >= 4:
+                vars(fit).update(_smoothing_from(fields, fit))
+            elif fit._scale.is_time:
+                vars(fit)["_unit"] = in_seconds(DAY)
         vars(self).update(vars(fit))
 
 
@@ -253,6 +288,22 @@ def _groups_from(fields: State, shape: tuple[int, ...]) -> tuple[NDArray[Any], I
     if fields["x"] is not None and len(fields["x"]) != n:
         raise ValueError("its groups do not match its positions")
     return labels, ends
+
+
+def _smoothing_from(fields: State, fit: Fit) -> State:
+    smoothing, slopes = as_floats("smoothing", fields["smoothing"]), fields["slopes"]
+    bounds = None
+    if slopes is not None:
+        slopes = read_only(np.array(as_floats("slopes", slopes).reshape(fit.shape), order="C"))
+        if fit._on_path and fit.ndim == 1:
+            count = 1 if fit.groups is None else len(fit.groups)
+            bounds = bounds_from(fields["slope_bounds"], max(len(fit), 1), count)
+    return {
+        "smoothing": read_only(smoothing) if smoothing.ndim else float(smoothing),
+        "slopes": slopes,
+        "_slope_bounds": bounds,
+        "_unit": float(fields["unit"]),
+    }
 
 
 def _brief(value: object) -> str:

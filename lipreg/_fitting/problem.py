@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,8 +19,19 @@ from .losses import SQUARED, Loss
 NanPolicy = Literal["raise", "omit"]
 #: A number, one row that all problems share, or a row for each; in the solvers' order.
 Table = float | Floats
+Amount = float | Literal["auto"]
 
 _NO_BOUND = {-math.inf: "-inf means no bound", math.inf: "inf means no bound"}
+
+
+class Smoothing(NamedTuple):
+    """The three tables are by edge, as a batch's step bounds are."""
+
+    value: Amount
+    lengths: Table
+    least: Table  # slopes, with their signs
+    most: Table
+    order: Indices | None  # of a forest's vertices
 
 
 @dataclass(slots=True)
@@ -39,6 +50,7 @@ class Batch:
     omit_nan: bool
     modes: Indices | None  # fixed ones, by row and tree, as positions within the tree
     loss: Loss = SQUARED
+    smoothing: Smoothing | None = None
 
 
 def step_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> tuple[Table, Table]:
@@ -46,13 +58,19 @@ def step_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> 
         if type(edges) is Path and edges.x is None:
             return min_slope, max_slope  # a short call is mostly this kind of work
         return edges.steps(min_slope), edges.steps(max_slope)
+    low, high = slope_bounds(edges, min_slope, max_slope)
+    return edges.steps(low), edges.steps(high)
+
+
+def slope_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> tuple[Table, Table]:
+    """As they were given, but checked."""
     low = _slopes("min_slope", min_slope, edges, -math.inf)
     high = _slopes("max_slope", max_slope, edges, math.inf)
     if isinstance(low, float) and not isinstance(high, float):
         require("max_slope", high, low <= high, "must not be below min_slope")
     else:
         require("min_slope", low, low <= high, "must not exceed max_slope")
-    return edges.steps(low), edges.steps(high)
+    return low, high
 
 
 def normalise(

@@ -20,10 +20,11 @@ from .._shapes.groups import Groups
 from .._shapes.layouts import Adjacency
 from .._shapes.path import Path
 from .._shapes.topology import Topology
+from .curves import SlopeBounds
 from .explanations import explain
 from .fit import Fit, new_fit
 from .losses import Loss
-from .problem import Batch
+from .problem import Batch, Smoothing
 from .progress import Progress
 
 #: Vertices below which a thread costs more than it saves.
@@ -38,6 +39,8 @@ class Solution:
     losses: Floats
     modes: Indices | None
     profile: Floats | None
+    slopes: Floats | None = None
+    smoothing: Floats | None = None  # as `losses`
 
 
 def solve(
@@ -56,6 +59,8 @@ def solve(
         modes = np.full(parts, -1, np.intp) if batch.modes is None else batch.modes.copy()
     profiles = np.empty(shape) if profile else None
     solution = Solution(np.empty(shape), np.zeros(parts), modes, profiles)
+    if batch.smoothing is not None:
+        solution.slopes, solution.smoothing = np.empty(shape), np.ones(parts)
     try:
         counts = _run(batch, solution, threads, progress) if batch.y.size else (0, 0)
     except Unsolvable as error:
@@ -65,7 +70,7 @@ def solve(
     if parts[1] != 1:
         with np.errstate(over="ignore"):
             losses = losses.sum(axis=1)
-    return new_fit(
+    fit = new_fit(
         data.from_rows(solution.values, topology.position),
         read_only(losses.reshape(data.others)) if data.others else losses.item(),
         None if modes is None else _vertices(data, topology, modes),
@@ -77,6 +82,32 @@ def solve(
         counts,
         (topology.labels, topology.layout.ends) if isinstance(topology, Groups) else None,
     )
+    if isinstance(topology, Path | Groups) and topology.scale.is_time:
+        vars(fit)["_unit"] = topology.unit
+    if batch.smoothing is not None:
+        vars(fit).update(_smooth_fields(data, topology, batch.smoothing, solution))
+    return fit
+
+
+def _smooth_fields(
+    data: Data, topology: Topology, smoothing: Smoothing, solution: Solution
+) -> dict[str, object]:
+    assert solution.slopes is not None
+    assert solution.smoothing is not None
+    used: object = smoothing.value
+    if used == "auto":
+        chosen = solution.smoothing
+        if isinstance(topology, Groups):
+            chosen = chosen.reshape(*data.others, chosen.shape[1])
+        else:  # the trees of a forest share one
+            chosen = chosen.max(axis=1, initial=0).reshape(data.others)
+        used = read_only(chosen) if chosen.ndim else float(chosen)
+    bounds = None
+    if isinstance(topology, Path | Groups) and not data.others:
+        modes = np.zeros(0, np.intp) if solution.modes is None else solution.modes[0]
+        bounds = SlopeBounds(np.ravel(smoothing.least), np.ravel(smoothing.most), modes)
+    slopes = data.from_rows(solution.slopes, topology.position)
+    return {"smoothing": used, "slopes": slopes, "_slope_bounds": bounds}
 
 
 def solve_short_series(

@@ -55,6 +55,11 @@ quantile : float, optional
     For ``loss='quantile'``: strictly between 0 and 1.
 delta : float, optional
     For ``loss='huber'``: positive, in the units of `y`.""",
+    "smoothing": """
+smoothing : float or 'auto', default 0
+    Add this many times the integral of the squared second derivative to the loss, as ``lam``
+    does in `scipy.interpolate.make_smoothing_spline`. With 'auto' it is chosen from the data,
+    and `Fit.smoothing` has the choice. The bounds on the time then no longer hold.""",
     "gaps": """
 nan_policy : {'raise', 'omit'}, default 'raise'
     With 'omit', NaN, None and masked entries of `y` get the weight 0. Such a vertex takes the

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from .._fitting.fit import Fit
 from .._fitting.losses import LossName, read_loss
-from .._fitting.problem import NanPolicy, normalise, step_bounds
+from .._fitting.problem import Amount, NanPolicy, normalise, step_bounds
+from .._fitting.smoothing import read_smoothing
 from .._fitting.solve import solve, solve_short_series
 from .._reading.arguments import as_flag, thread_count
 from .._reading.data import LAST, Data
@@ -32,6 +33,7 @@ def isotonic(
     loss: LossName = "squared_error",
     quantile: float | None = None,
     delta: float | None = None,
+    smoothing: Amount = 0.0,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
@@ -52,6 +54,7 @@ def isotonic(
     {slopes}
     {options}
     {loss}
+    {smoothing}
     {gaps}
     {axis}
     {workers}
@@ -80,10 +83,17 @@ def isotonic(
 
     >>> lipreg.isotonic([0, 1, 100, 3, 4], max_slope=1, loss="absolute_error").values
     array([0., 1., 2., 3., 4.])
+
+    A penalty on curvature gives a smooth curve, which has a derivative:
+
+    >>> fit = lipreg.isotonic([0, 6, 0, 0, 6], smoothing=1)
+    >>> fit.values, fit.predict([1.5, 3.5], nu=1)
+    (array([1. , 2. , 2. , 2.5, 4.5]), array([0.   , 2.375]))
     """
     falling = not as_flag("increasing", increasing)
     cost, threads = read_loss(loss, quantile, delta), thread_count(workers)
     is_plain = x is per is groups is weights is y_min is y_max is None and axis is LAST
+    is_plain = is_plain and type(smoothing) is float and smoothing == 0
     if is_plain and type(nan_policy) is str and nan_policy == "raise":
         fit = solve_short_series(y, falling, min_slope, max_slope, cost)
         if fit is not None:
@@ -92,6 +102,7 @@ def isotonic(
     steps = step_bounds(topology, min_slope, max_slope)
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
     batch.loss = cost
+    batch.smoothing = read_smoothing(smoothing, topology, falling, min_slope, max_slope)
     return solve(data, topology, batch, threads)
 
 
@@ -113,6 +124,7 @@ def unimodal(
     loss: LossName = "squared_error",
     quantile: float | None = None,
     delta: float | None = None,
+    smoothing: Amount = 0.0,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
@@ -132,6 +144,7 @@ def unimodal(
     {slopes}
     {options}
     {loss}
+    {smoothing}
     {gaps}
     {axis}
     {workers}
@@ -159,7 +172,11 @@ def unimodal(
     steps = step_bounds(topology, min_slope, max_slope)
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy, mode)
     batch.loss = read_loss(loss, quantile, delta)
-    return solve(data, topology, batch, thread_count(workers), True, as_flag("profile", profile))
+    batch.smoothing = read_smoothing(smoothing, topology, falling, min_slope, max_slope)
+    profile = as_flag("profile", profile)
+    if profile and batch.smoothing is not None:
+        raise ValueError("profile=True does not work with smoothing; fit the modes that you need")
+    return solve(data, topology, batch, thread_count(workers), True, profile)
 
 
 def _read(

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from .._fitting.fit import Fit
 from .._fitting.losses import LossName, read_loss
-from .._fitting.problem import NanPolicy, normalise, step_bounds
+from .._fitting.problem import Amount, NanPolicy, normalise, step_bounds
+from .._fitting.smoothing import read_smoothing
 from .._fitting.solve import solve
 from .._reading.arguments import as_flag, thread_count
 from .._reading.data import LAST
@@ -29,6 +30,7 @@ def tree_isotonic(
     loss: LossName = "squared_error",
     quantile: float | None = None,
     delta: float | None = None,
+    smoothing: Amount = 0.0,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
@@ -48,6 +50,7 @@ def tree_isotonic(
     {slopes}
     {options}
     {loss}
+    {smoothing}
     {gaps}
     {axis}
     {workers}
@@ -74,6 +77,7 @@ def tree_isotonic(
     steps = step_bounds(topology, min_slope, max_slope)
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
     batch.loss = read_loss(loss, quantile, delta)
+    batch.smoothing = read_smoothing(smoothing, topology, falling, min_slope, max_slope)
     return solve(data, topology, batch, thread_count(workers))
 
 

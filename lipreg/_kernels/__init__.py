@@ -7,6 +7,7 @@ path        the solvers on a path                                  sections 4 an
 tree        the solvers on a tree                                  sections 6 and 7
 fast_paths  quicker ways to the same fits
 graph       the solver on any graph, by rounds of tree fits
+smooth      fits with a curvature penalty
 drivers     the way in, and all that surrounds a solver
 
 Up to `tree`, this is the paper's algorithm, and it runs with all of `fast_paths` switched off.

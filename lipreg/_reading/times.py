@@ -14,6 +14,8 @@ from .errors import entry
 Times = NDArray[Any]
 Duration = np.timedelta64 | datetime.timedelta
 
+DAY = np.timedelta64(1, "D")
+
 _DAY = 86_400
 _YEAR = Fraction(146_097 * _DAY, 400)  # the mean of the Gregorian calendar, as in NumPy
 _SECONDS: dict[str, Fraction | int]
@@ -81,6 +83,10 @@ def as_duration(name: str, value: object) -> np.timedelta64:
     if not duration.astype(np.int64) > 0:  # NaT is the least integer
         raise ValueError(f"{name} must be a positive duration, not {duration}")
     return duration
+
+
+def in_seconds(duration: np.timedelta64) -> float:
+    return float(_tick(duration) * int(duration.astype(np.int64)))
 
 
 def _tick(times: Times | np.timedelta64) -> Fraction:

@@ -52,6 +52,16 @@ class Groups:
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         raise ValueError(f"with groups, {name} must be a number, but its shape is {values.shape}")
 
+    def in_order(self, by_edge: Floats) -> Floats:
+        return self.path.in_order(by_edge)
+
+    def edge_lengths(self, needs_unit: bool) -> Floats | float:
+        return self.path.edge_lengths(needs_unit)
+
+    @property
+    def unit(self) -> float:
+        return self.path.unit
+
     def steps(self, slopes: Floats | float) -> Floats | float:
         steps = self.path.steps(slopes)
         if not isinstance(steps, float):

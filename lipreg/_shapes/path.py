@@ -12,7 +12,7 @@ from .._reading.data import LAST, Data, column_advice, read_data
 from .._reading.errors import require, warn
 from .._reading.positions import NUMBERS, Points, Scale, read_positions
 from .._reading.sorting import sort_stably
-from .._reading.times import as_duration, lengths_between
+from .._reading.times import DAY, as_duration, in_seconds, lengths_between
 from .topology import inverse_of, times_lengths
 
 
@@ -53,6 +53,22 @@ class Path:
             require("x", x, rising, f"must rise strictly when {name} is per edge", advice=advice)
         return values
 
+    def in_order(self, by_edge: Floats) -> Floats:
+        return np.append(by_edge, 0.0)
+
+    def edge_lengths(self, needs_unit: bool) -> Floats | float:
+        """Between times they are in `per`, or else in days."""
+        if self.points is None or not self.scale.is_time:
+            return self.steps(1.0)
+        if needs_unit:
+            require_per(self.per, self.scale.kind, 1.0, "smoothing")
+        return self.in_order(lengths_between(self.points, DAY if self.per is None else self.per))
+
+    @property
+    def unit(self) -> float:
+        """A unit of length, as a difference of `x`."""
+        return in_seconds(DAY if self.per is None else self.per) if self.scale.is_time else 1.0
+
     def steps(self, slopes: Floats | float) -> Floats | float:
         if isinstance(slopes, float) and slopes == 0:
             return slopes
@@ -72,7 +88,7 @@ class Path:
                     slopes = np.where(lengths < np.inf, times_lengths(slopes, lengths), 2 * halves)
                 else:
                     slopes = times_lengths(slopes, lengths)
-        return slopes if isinstance(slopes, float) else np.append(slopes, 0.0)
+        return slopes if isinstance(slopes, float) else self.in_order(slopes)
 
 
 def read_path(y: ArrayLike, axis: int, x: ArrayLike | None, per: object) -> tuple[Data, Path]:
@@ -127,9 +143,9 @@ def unit_of_time(per: object, name: str, scale: Scale) -> np.timedelta64 | None:
     return None if per is None else as_duration("per", per)
 
 
-def require_per(per: np.timedelta64 | None, kind: str, slopes: Floats | float) -> None:
+def require_per(per: np.timedelta64 | None, kind: str, slopes: Floats | float, user: str = "a slope") -> None:
     if per is None and np.any(np.isfinite(slopes) & (slopes != 0)):
         raise TypeError(
-            f"the positions are {kind}, so a slope needs a unit of time: "
+            f"the positions are {kind}, so {user} needs a unit of time: "
             "for slopes per day, pass per=np.timedelta64(1, 'D')"
         )

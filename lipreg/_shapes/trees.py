@@ -37,10 +37,16 @@ class Trees:
     def slopes(self, name: str, values: Floats, unbounded: float) -> Floats:
         return self.forest._by_edge(name, values, unbounded)
 
+    def in_order(self, by_edge: Floats) -> Floats:
+        return self.forest._in_order(by_edge)
+
+    def edge_lengths(self, needs_unit: bool) -> Floats | float:
+        return 1.0 if self.lengths is None else self.lengths
+
     def steps(self, slopes: Floats | float) -> Floats | float:
         if self.forest._lengths is not None:
             slopes = times_lengths(slopes, self.forest._lengths)
-        return slopes if isinstance(slopes, float) else self.forest._in_order(slopes)
+        return slopes if isinstance(slopes, float) else self.in_order(slopes)
 
 
 def read_trees(y: ArrayLike, axis: int, tree: Forest | ArrayLike) -> tuple[Data, Trees]:

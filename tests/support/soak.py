@@ -18,8 +18,11 @@ from collections import Counter
 import corners
 import graph_mixtures
 import mixtures
+import smooth_mixtures
 
 PATIENCE = 600  # seconds for one mixture, which may be running under the sanitizers
+USUAL = [graph_mixtures, mixtures, mixtures, smooth_mixtures]
+KINDS = {"plain": mixtures, "graphs": graph_mixtures, "smooth": smooth_mixtures, "corners": corners}
 
 
 def work(options):
@@ -27,7 +30,7 @@ def work(options):
     warnings.simplefilter("error")
     end = time.monotonic() + 60 * options.minutes
     for seed in itertools.islice(itertools.count(options.first), options.count):
-        kind = corners if options.corners else graph_mixtures if seed % 3 == 0 else mixtures
+        kind = KINDS[options.only] if options.only else USUAL[seed % len(USUAL)]
         mixture = kind.draw(seed, options.largest)
         print(mixture.story, flush=True)
         faulthandler.dump_traceback_later(PATIENCE, exit=True)
@@ -48,7 +51,7 @@ def supervise(options):
     while time.monotonic() < end and tally.total() < options.count:
         command = [sys.executable, __file__, str((end - time.monotonic()) / 60), "--child"]
         command += [f"--first={options.first + tally.total()}", f"--largest={options.largest}"]
-        command += [f"--count={options.count - tally.total()}"] + ["--corners"] * options.corners
+        command += [f"--count={options.count - tally.total()}"] + [f"--only={options.only}"] * bool(options.only)
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
             verdict = ""
             for story in child.stdout:
@@ -67,7 +70,7 @@ if __name__ == "__main__":
     parser.add_argument("--first", type=int, default=secrets.randbits(40), help="seed")
     parser.add_argument("--count", type=int, default=sys.maxsize, help="of seeds, at most")
     parser.add_argument("--largest", type=int, default=mixtures.LARGEST, help="vertices")
-    parser.add_argument("--corners", action="store_true", help="those of corners.py instead")
+    parser.add_argument("--only", choices=KINDS, help="corners are drawn only this way")
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.child:

@@ -14,6 +14,7 @@ from ..core.scalars cimport clamp, greater
 from ..core.workspace cimport Workspace, count_work, take_doubles
 from ..fast_paths.solvers cimport PathSolver, Solver, TreeSolver
 from ..fast_paths.switches cimport (
+    ACTIVE_SET,
     COARSE,
     FAULTY,
     FORCED,
@@ -40,6 +41,7 @@ from .feasibility cimport (
 from .gaps cimport fill_gaps
 from .outliers cimport ClippingSolver
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale, survey
+from .smoother cimport Smoother
 from .tables cimport Tables, read_part, read_tables
 
 cdef enum:
@@ -57,6 +59,7 @@ FAST_PATHS = {
     "coarse": COARSE,
     "newton": NEWTON,
     "summit": SUMMIT,
+    "active set": ACTIVE_SET,
 }
 SWITCHES = {"forced": FORCED, "faulty": FAULTY}
 
@@ -74,6 +77,7 @@ cdef struct Part:
     Problem given
     double* values
     double* profile   # or NULL
+    double* slopes    # or NULL
     Py_ssize_t* mode  # within the part; or NULL
 
 
@@ -118,12 +122,13 @@ cdef class Driver:
     cdef bint on_path, in_parts, omit_nan, spaced
     cdef bint unimodal, searching, profiling
 
-    cdef double[:, ::1] values, losses, profile
+    cdef double[:, ::1] values, losses, profile, slopes, smoothing
     cdef Py_ssize_t[:, ::1] modes
 
     cdef Workspace space
     cdef Solver solver
     cdef ClippingSolver clipping  # for a robust loss
+    cdef Smoother smoother        # or None
 
     def __cinit__(self, batch, solution, bint threaded=False, stop=None, int fast_paths=USUAL):
         self.batch = batch
@@ -161,6 +166,9 @@ cdef class Driver:
             self.solver = TreeSolver(self.space, n, self.profiling)
         if not is_squared(&self.loss):
             self.clipping = ClippingSolver(self.solver, self.denominator)
+        if batch.smoothing is not None:
+            self.smoother = Smoother(batch.smoothing, self.solver, self.denominator)
+            self.slopes, self.smoothing = solution.slopes, solution.smoothing
 
     def solve(self, Py_ssize_t first, Py_ssize_t stop):
         """Solve a range of parts, counted row by row. Return the visits and the fallbacks."""
@@ -175,24 +183,39 @@ cdef class Driver:
     cdef int solve_range(self, Py_ssize_t first, Py_ssize_t stop) except -1 nogil:
         cdef Py_ssize_t index, tree, trees = self.losses.shape[1]
         cdef Part part
-        cdef Problem* given = &part.given
         for index in range(first, stop):
             part.row, tree = index // trees, index % trees
-            part.start, given.n, given.up, given.size = 0, self.values.shape[1], NULL, NULL
-            if self.in_parts:
-                part.start = self.ends[tree - 1] if tree else 0
-                given.n = self.ends[tree] - part.start
-            if not self.on_path:
-                given.up, given.size = &self.up[part.start], &self.size[part.start]
-            read_part(&self.tables, part.row, part.start, part.start, given)
-            given.edges, given.loss, given.gaps = given.n - 1, self.loss, False
-            part.values = &self.values[part.row, part.start]
-            part.profile = &self.profile[part.row, part.start] if self.profiling else NULL
-            part.mode = &self.modes[part.row, tree] if self.unimodal else NULL
+            self.read(&part, tree, tree)
+            if self.smoother is not None:
+                if self.smoother.automatic and (self.on_path or tree == 0 or index == first):
+                    self.choose_smoothing(part)
+                self.smoothing[part.row, tree] = self.smoother.smoothing
             self.space.taken = 0
             self.solve_part(&part, &self.losses[part.row, tree])
-            count_work(self.space, 1 + given.n // 16)
+            count_work(self.space, 1 + part.given.n // 16)
         return 0
+
+    cdef inline void read(self, Part* part, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+        """Point at these paths or trees of the part's row."""
+        cdef Problem* given = &part.given
+        part.start, given.n, given.up, given.size = 0, self.values.shape[1], NULL, NULL
+        if self.in_parts:
+            part.start = self.ends[first - 1] if first else 0
+            given.n = self.ends[last] - part.start
+        if not self.on_path:
+            given.up, given.size = &self.up[part.start], &self.size[part.start]
+        read_part(&self.tables, part.row, part.start, part.start, given)
+        given.edges, given.loss, given.gaps = given.n - 1, self.loss, False
+        part.values = &self.values[part.row, part.start]
+        part.profile = &self.profile[part.row, part.start] if self.profiling else NULL
+        part.slopes = NULL if self.smoother is None else &self.slopes[part.row, part.start]
+        part.mode = &self.modes[part.row, first] if self.unimodal else NULL
+
+    cdef int choose_smoothing(self, Part part) except -1 nogil:
+        """The trees of a forest share one."""
+        if not self.on_path:
+            self.read(&part, 0, self.losses.shape[1] - 1)
+        return self.smoother.choose(&part.given, part.start)
 
     cdef int solve_part(self, Part* part, double* loss) except -1 nogil:
         cdef Problem problem, scaled, given = part.given
@@ -203,6 +226,10 @@ cdef class Driver:
             fail("not finite", part, 0)
         if verdict != FINE:
             return self.leave_blank(part, loss)
+        if self.smoother is not None:
+            self.run_smooth(part, &problem)
+            loss[0] = loss_of(&given, problem.gaps, part.values)
+            return 0
         if self.clipping is not None and self.clipping.finds_outliers(&problem):
             self.run(self.clipping, part, &problem, &unchanged)
         else:
@@ -215,25 +242,51 @@ cdef class Driver:
         loss[0] = loss_of(&given, problem.gaps, part.values)
         return 0
 
+    cdef inline int fixed_mode(self, const Part* part) noexcept nogil:
+        return part.mode[0] if self.unimodal and not self.searching else NO_MODE
+
+    cdef int check_bounds(self, Part* part, const Problem* scaled, char** feasible) except -1 nogil:
+        """Fail if they cannot be met, and mark the feasible modes if that is needed.
+
+        Return whether the part's edges have been turned towards its fixed mode.
+        """
+        cdef int n = part.given.n, mode = self.fixed_mode(part)
+        cdef bint may_clash = scaled.bounded and not has_ample_room(scaled)
+        if may_clash and (self.searching or self.profiling):
+            feasible[0] = <char*>self.space.take(n)
+            if not find_modes(self.space, &part.given, feasible[0]) and self.searching:
+                fail_on_clash(self.space, "no mode", part)
+                fail("no mode", part, n - 1)
+        if not may_clash or self.searching:
+            return False
+        if mode != NO_MODE:
+            set_mode(self.space, &part.given, mode)
+        fail_on_clash(self.space, "infeasible", part)
+        if feasible[0] != NULL:
+            feasible[0][mode] = True
+        return True
+
+    cdef int run_smooth(self, Part* part, const Problem* problem) except -1 nogil:
+        cdef char* feasible = NULL
+        cdef bint directed = self.check_bounds(part, problem, &feasible)
+        cdef int mode = self.smoother.fit(
+            problem, part.start, self.searching, feasible, self.fixed_mode(part), part.values,
+            part.slopes,
+        )
+        if self.smoother.overflowed:
+            fail("overflow", part, 0)
+        if self.unimodal:
+            part.mode[0] = mode
+            if not directed:
+                set_mode(self.space, &part.given, mode)
+        return enforce(self.space, &part.given, part.values)
+
     cdef int run(
         self, Solver solver, Part* part, const Problem* scaled, const Units* units
     ) except -1 nogil:
         cdef char* feasible = NULL
-        cdef int v, n = part.given.n
-        cdef int mode = part.mode[0] if self.unimodal and not self.searching else NO_MODE
-        cdef bint may_clash = scaled.bounded and not has_ample_room(scaled)
-        if may_clash and (self.searching or self.profiling):
-            feasible = <char*>self.space.take(n)
-            if not find_modes(self.space, &part.given, feasible) and self.searching:
-                fail_on_clash(self.space, "no mode", part)
-                fail("no mode", part, n - 1)
-        cdef bint directed = may_clash and not self.searching
-        if directed:
-            if mode != NO_MODE:
-                set_mode(self.space, &part.given, mode)
-            fail_on_clash(self.space, "infeasible", part)
-            if feasible != NULL:
-                feasible[mode] = True
+        cdef int v, n = part.given.n, mode = self.fixed_mode(part)
+        cdef bint directed = self.check_bounds(part, scaled, &feasible)
         if self.profiling:
             for v in range(n):
                 part.profile[v] = INFINITY
@@ -290,6 +343,8 @@ cdef class Driver:
             part.values[v] = NAN
             if self.profiling:
                 part.profile[v] = 0
+            if part.slopes != NULL:
+                part.slopes[v] = NAN
         if self.unimodal:
             part.mode[0] = NO_MODE
         loss[0] = 0

@@ -13,6 +13,8 @@ cdef enum FastPath:
     COARSE = 256
     NEWTON = 512
     SUMMIT = 1024
-    USUAL = 2047
-    FORCED = 2048   # use the others also where they cannot pay, and let them risk more
-    FAULTY = 4096   # spoil each fit before `require_optimal` sees it
+    ACTIVE_SET = 2048
+    SPLITTING = 4096
+    USUAL = 8191
+    FORCED = 8192   # use the others also where they cannot pay, and let them risk more
+    FAULTY = 16384  # spoil each fit before `require_optimal` sees it

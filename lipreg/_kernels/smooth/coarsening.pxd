@@ -1,0 +1,21 @@
+# A model of least squares with about a quarter of the nodes, whose fit is a guess at the finer one.
+#
+# Each chain is cut into blocks of BLOCK nodes, from its start. A block becomes one node at its
+# centre of weight, with the slope bounds of its last edge. Value bounds are left out.
+
+from ..core.workspace cimport Workspace
+from .model cimport Model
+
+cdef enum:
+    BLOCK = 4
+
+
+cdef inline int coarse_edges(const Model* model) noexcept nogil:
+    cdef int c, count = 0
+    for c in range(model.chains):
+        count += (model.chain[c].stop - model.chain[c].start + BLOCK - 1) // BLOCK
+    return count
+
+
+# It takes one scratch array.
+cdef int coarsen(Workspace space, const Model* fine, Model* coarse) except -1 nogil

@@ -1,0 +1,73 @@
+"""Averaging blocks of nodes."""
+
+from ..core.problem cimport Column
+from ..core.workspace cimport count_work
+from .model cimport Chain, chain_of
+
+
+cdef struct Block:
+    double y, weight
+    double before  # the length from its first node to its centre
+    double after   # and from there to the node after its last
+
+
+cdef inline Block average(const Model* model, int start, int stop) noexcept nogil:
+    cdef Block block = Block(0, 0, 0, 0)
+    cdef double share = 0
+    cdef int v
+    for v in range(start, stop):
+        block.weight += model.weight[v]
+        block.y += model.weight[v] * model.y[v]
+    cdef double inverse = 1 / block.weight if block.weight > 0 else 0
+    for v in range(start, stop):
+        share += model.weight[v] * inverse if inverse else 1.0 / (stop - start)
+        block.after += model.length[v] * share
+        block.before += model.length[v] * max(1 - share, 0)
+    block.y *= inverse
+    return block
+
+
+cdef int block_of(const Model* fine, const Model* coarse, int v) noexcept nogil:
+    if v >= fine.edges:
+        return v - fine.edges + coarse.edges
+    cdef int c = chain_of(fine, v)
+    return coarse.chain[c].start + (v - fine.chain[c].start) // BLOCK
+
+
+cdef int coarsen(Workspace space, const Model* fine, Model* coarse) except -1 nogil:
+    coarse[0] = fine[0]
+    coarse.edges, coarse.bounded = coarse_edges(fine), False
+    coarse.n = coarse.edges + fine.n - fine.edges
+    cdef size_t n = coarse.n, columns = 3 + fine.least.stride + fine.most.stride
+    cdef double* y = <double*>space.take(columns * n * sizeof(double) + fine.chains * sizeof(Chain))
+    cdef double* weight = y + n
+    cdef double* length = weight + n
+    cdef double* least = length + n
+    cdef double* most = least + n * fine.least.stride
+    cdef Chain* chain = <Chain*>(y + columns * n)
+    cdef Block block
+    cdef int c, v, start, stop, k = 0
+    for c in range(fine.chains):
+        chain[c].start = k
+        start = fine.chain[c].start
+        while start < fine.chain[c].stop:
+            stop = min(start + BLOCK, fine.chain[c].stop)
+            block = average(fine, start, stop)
+            y[k], weight[k], length[k] = block.y, block.weight, block.after
+            if k > chain[c].start:
+                length[k - 1] += block.before
+            if fine.least.stride:
+                least[k] = fine.least.data[stop - 1]
+            if fine.most.stride:
+                most[k] = fine.most.data[stop - 1]
+            k, start = k + 1, stop
+        chain[c].stop = k
+    for v in range(fine.edges, fine.n):
+        y[k], weight[k], k = fine.y[v], fine.weight[v], k + 1
+
+    coarse.y, coarse.weight, coarse.length, coarse.chain = y, weight, length, chain
+    coarse.least = Column(least, 1) if fine.least.stride else fine.least
+    coarse.most = Column(most, 1) if fine.most.stride else fine.most
+    for c in range(fine.chains):
+        chain[c].joins = block_of(fine, coarse, fine.chain[c].joins)
+    return count_work(space, fine.n // 4)

@@ -1,0 +1,25 @@
+# The fit of a model, by whichever method suits it.
+
+from ..core.problem cimport Interval
+from ..core.workspace cimport Workspace, take_doubles
+from ..fast_paths.solvers cimport PathSolver
+from .model cimport Curve, Model
+
+
+cdef inline int take_curve(Workspace space, const Model* model, Curve* curve) except -1 nogil:
+    curve.value = take_doubles(space, 2 * <size_t>model.n)
+    curve.slope = curve.value + model.n
+    return 0
+
+
+# The constraints must be feasible up to rounding. The solver is for a first guess.
+cdef int fit_model(PathSolver solver, const Model* model, Curve curve) except -1 nogil
+
+# Whether the curve lies outside an interval at some observed node.
+cdef bint strays(const Model* model, Curve curve, Interval clear) noexcept nogil
+
+# Make the slopes that are at a bound but for rounding equal to it, and flat edges exactly flat.
+cdef void snap_to_bounds(const Model* model, Curve curve) noexcept nogil
+
+# The duality gap that ends a robust fit does not see whether its gaps are right. Fit them again.
+cdef int refit_gaps(PathSolver solver, const Model* model, Curve curve) except -1 nogil

@@ -1,0 +1,20 @@
+# Any smooth fit, by Mehrotra's predictor-corrector method.
+#
+# Each bound is a pair of a slack and a force, whose product is led towards 0. An observation under
+# a robust loss is two pairs: how far its residual is beyond either end of the ramp, and how far its
+# force is from that end's height. A pair only changes a weight and a force in the linear solve.
+#
+# All bounds are loosened by a tolerance, 2**-44 of the data's range, and a slack is led to that
+# tolerance and not to 0, as in Polyak's modified barrier. So it ends on the true bound, equal bounds
+# leave room between them, and no slack is ever lost in rounding. Such a pair is `active`. The others
+# go on until their forces could move nothing.
+#
+# A fit of least squares is accepted when a full Newton step keeps every slack and force positive,
+# which shows the optimality conditions. A robust one is accepted by its duality gap.
+
+from ..core.workspace cimport Workspace
+from .model cimport Curve, Model
+
+
+# The constraints must be feasible up to rounding. Raises if no fit is accepted.
+cdef int fit_by_interior_point(Workspace space, const Model* model, Curve curve) except -1 nogil

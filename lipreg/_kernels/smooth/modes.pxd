@@ -1,0 +1,26 @@
+# The best mode of a path, by branch and bound.
+#
+# For a range of modes, let the edges within it slope either way. That fit's objective is a lower
+# bound for them all, and it is their best fit if it has one peak. Otherwise the range is split at a
+# valley. There are fewer than 2 n fits, and commonly about ten.
+
+from ..core.problem cimport Interval
+from ..core.workspace cimport Workspace
+from ..fast_paths.solvers cimport PathSolver
+from .model cimport Curve, Model
+
+
+cdef struct Modes:
+    Model rising    # with the last node as the mode
+    Model model     # with the slope bounds of the modes that were last allowed
+    double* slopes  # room for those
+
+
+cdef int start_modes(Workspace space, const Model* rising, Modes* modes) except -1 nogil
+cdef void allow_modes(Modes* modes, int first, int last) noexcept nogil
+
+# `lower` has a lower bound for each mode, which is infinite only if it is infeasible. It is
+# overwritten. Return the best mode, or NO_MODE if any fit `strays` from `clear`.
+cdef int search_modes(
+    PathSolver solver, Modes* modes, double* lower, Interval clear, Curve curve
+) except -2 nogil

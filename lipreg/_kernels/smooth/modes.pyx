@@ -1,0 +1,134 @@
+"""Splitting ranges of modes."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+from libc.stdio cimport printf
+from libc.stdlib cimport getenv
+
+from ..core.problem cimport NO_MODE, Column, require_mode, reversed_step
+from ..core.scalars cimport greater, lesser
+from ..core.workspace cimport take_doubles
+from .fitting cimport fit_model, strays, take_curve
+from .model cimport has_data, lever_of, objective_of, slopes_at
+
+
+cdef struct Range:
+    int first
+    int last
+
+
+cdef int start_modes(Workspace space, const Model* rising, Modes* modes) except -1 nogil:
+    modes.rising = modes.model = rising[0]
+    modes.slopes = take_doubles(space, 2 * <size_t>rising.n)
+    modes.model.least = Column(modes.slopes, 1)
+    modes.model.most = Column(modes.slopes + rising.n, 1)
+    return 0
+
+
+cdef void allow_modes(Modes* modes, int first, int last) noexcept nogil:
+    cdef Interval slopes
+    cdef int v
+    for v in range(modes.model.edges):
+        slopes = slopes_at(&modes.rising, v)
+        if v >= last:
+            slopes = reversed_step(slopes)
+        elif v >= first:
+            slopes = Interval(lesser(slopes.low, -slopes.high), greater(slopes.high, -slopes.low))
+        modes.slopes[v], modes.slopes[modes.model.n + v] = slopes.low, slopes.high
+
+
+cdef inline bint suits(const Model* rising, Curve curve, int v, int sign) noexcept nogil:
+    """Whether an edge may lie before the mode, or with a sign of -1 after it."""
+    cdef Interval slopes = slopes_at(rising, v)
+    cdef double near = 2.0**-44 / lever_of(rising, v)
+    return slopes.low - near <= sign * curve.slope[v] <= slopes.high + near
+
+
+cdef Range modes_of(const Model* rising, Curve curve, Range allowed) noexcept nogil:
+    """Those that the curve suits. If there is none, its ends are the wrong way round."""
+    cdef Range found = Range(allowed.last, allowed.first)
+    while found.first > allowed.first and suits(rising, curve, found.first - 1, -1):
+        found.first -= 1
+    while found.last < allowed.last and suits(rising, curve, found.last, 1):
+        found.last += 1
+    return found
+
+
+cdef int find_valley(const Model* rising, Curve curve, int first, int last) noexcept nogil:
+    """The edge, among these, at which the curve turns upwards nearest to their middle."""
+    cdef int distance, side, v, middle = first + (last - first) // 2
+    for distance in range(last - middle + 1):
+        for side in range(-1, 2, 2):
+            v = middle + side * distance
+            if v > first and not suits(rising, curve, v - 1, 1) and suits(rising, curve, v, 1):
+                return v
+    return middle
+
+
+cdef int most_promising(const double* lower, Range modes) noexcept nogil:
+    cdef int v, best = modes.first
+    for v in range(modes.first, modes.last + 1):
+        best = v if lower[v] < lower[best] else best
+    return best
+
+
+cdef int pick_mode(const Model* rising, const double* lower, Range modes) noexcept nogil:
+    """Of feasible modes with the same fit, prefer one that is observed."""
+    cdef int v, best = NO_MODE
+    for v in range(modes.last, modes.first - 1, -1):
+        if lower[v] < INFINITY and (best == NO_MODE or has_data(rising, v)):
+            best = v
+    return best
+
+
+cdef int search_modes(
+    PathSolver solver, Modes* modes, double* lower, Interval clear, Curve curve
+) except -2 nogil:
+    cdef const Model* model = &modes.model
+    cdef int v, mode, best = NO_MODE, n = model.n, count = 2
+    cdef Range* stack = <Range*>solver.space.take((n + 2) * sizeof(Range))
+    cdef Range allowed, suited
+    cdef Curve trial
+    cdef double objective, to_beat = INFINITY
+    take_curve(solver.space, model, &trial)
+    mode = most_promising(lower, Range(0, n - 1))
+    stack[0], stack[1] = Range(0, n - 1), Range(mode, mode)
+    while count:
+        count -= 1
+        allowed = stack[count]
+        while allowed.first <= allowed.last and not lower[allowed.first] < to_beat:
+            allowed.first += 1
+        while allowed.first <= allowed.last and not lower[allowed.last] < to_beat:
+            allowed.last -= 1
+        if allowed.first > allowed.last:
+            continue
+        allow_modes(modes, allowed.first, allowed.last)
+        fit_model(solver, model, trial)
+        if strays(model, trial, clear):
+            return NO_MODE
+        objective = objective_of(model, trial)
+        if getenv("MODES"):
+            printf("%d..%d %g\n", allowed.first, allowed.last, objective - to_beat)
+        for v in range(allowed.first, allowed.last + 1):
+            lower[v] = greater(lower[v], objective)
+        if not objective < to_beat:
+            continue
+
+        suited = modes_of(&modes.rising, trial, allowed)
+        mode = pick_mode(&modes.rising, lower, suited)
+        if mode != NO_MODE:
+            best, to_beat = mode, objective * (1 - (2.0**-48 if model.first == NULL else 2.0**-34))
+            memcpy(curve.value, trial.value, n * sizeof(double))
+            memcpy(curve.slope, trial.slope, n * sizeof(double))
+            continue
+        v = allowed.first + (allowed.last - allowed.first) // 2
+        if suited.first > suited.last:
+            v = find_valley(&modes.rising, trial, suited.last, suited.first - 1)
+        stack[count], stack[count + 1] = Range(allowed.first, v), Range(v + 1, allowed.last)
+        if best <= v:  # the side of the best so far comes first
+            stack[count], stack[count + 1] = stack[count + 1], stack[count]
+        count += 2
+    solver.space.taken -= 2
+    require_mode(best)
+    allow_modes(modes, best, best)
+    return best
