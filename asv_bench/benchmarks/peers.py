@@ -1,5 +1,8 @@
 """Other libraries' calls on the same problems. Each returns the fitted values."""
 
+import contextlib
+import io
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import isotonic_regression, linprog
@@ -16,6 +19,8 @@ PAIRS = [
     ("model-diagnostics", "isotonic/medium/free/median"),
     *(("HiGHS", case) for case in ("isotonic/medium/median", "tree_isotonic/random/median")),
     *(("PIQP", case) for case in workloads.cases("grid_isotonic", workloads.GRIDS)),
+    *(("Clarabel", case) for case in ("isotonic/curve/L=0.03", "tree_isotonic/streams")),
+    ("pyGAM", "isotonic/curve/free/L=auto"),
 ]
 
 
@@ -23,7 +28,9 @@ def size(peer, case):
     """A number of vertices that the peer can finish."""
     if case.startswith("grid"):
         return workloads.MILLION * 9 // 100
-    return workloads.MILLION // {"HiGHS": 50, "model-diagnostics": 10}.get(peer, 1)
+    if peer == "pyGAM":
+        return 400
+    return workloads.MILLION // {"HiGHS": 50, "Clarabel": 73, "model-diagnostics": 10}.get(peer, 1)
 
 
 def unit(n):
@@ -34,6 +41,8 @@ def unit(n):
 
 def call(peer, ours):
     """Set the peer up for the problem of one of our calls, outside the timing."""
+    if peer in ("Clarabel", "pyGAM"):
+        return (_clarabel if peer == "Clarabel" else _pygam)(*ours.args, **ours.keywords)
     y, *forest = ours.args
     parent = forest[0].parent if forest else np.append(np.arange(1, len(y)), -1)
     prepare = {
@@ -115,3 +124,56 @@ def _piqp(y, parent, max_slope):
         return np.reshape(solver.result.x, y.shape).copy()
 
     return solve
+
+
+def _pygam(y, x, smoothing):
+    from pygam import LinearGAM, s
+
+    def solve():
+        model = LinearGAM(s(0, constraints="monotonic_inc"))
+        with contextlib.redirect_stdout(io.StringIO()):  # it says when it has not converged
+            return model.gridsearch(x[:, None], y, progress=False).predict(x)
+
+    return solve
+
+
+def _bends(parent, lengths):
+    """Each edge that continues its main child's: the two, and the square root of its weight."""
+    size = np.ones(len(parent))
+    for v in range(len(parent))[:: -1 if parent[0] < 0 else 1]:  # the children come first
+        size[parent[v]] += size[v] * (parent[v] >= 0)
+    child = np.flatnonzero((parent >= 0) & (parent[parent] >= 0))
+    child = child[np.argsort(-size[child], kind="stable")]
+    child = child[np.unique(parent[child], return_index=True)[1]]
+    return child, parent[child], np.sqrt(2 / (lengths[child] + lengths[parent[child]]))
+
+
+def _clarabel(y, forest=None, *, smoothing, x=None, quantile=None, **bounds):
+    """The variables are the values, the slopes, and for a quantile each point's cost."""
+    import clarabel
+
+    n, sign = len(y), 1 if bounds.get("increasing", True) else -1
+    parent = np.append(np.arange(1, n), -1) if forest is None else forest.parent
+    lengths = np.append(np.diff(x), 1) if forest is None else forest._lengths
+    one, edges = sparse.identity(n, format="csr"), np.flatnonzero(parent >= 0)
+    child, above, root = _bends(parent, lengths)
+    bends = sparse.diags(root) @ (one[above] - one[child])
+    rows = [[_steps(y, parent), -sparse.diags(lengths).tocsr()[edges]], [None, -sign * one]]
+    limits = [np.zeros(len(edges)), np.full(n, -bounds.get("min_slope", 0))]
+    if "max_slope" in bounds:
+        rows, limits = [*rows, [None, sign * one]], [*limits, np.full(n, bounds["max_slope"])]
+    blocks, costs = [2 * one, 2 * smoothing * bends.T @ bends], np.append(-2 * y, np.zeros(n))
+    if quantile is not None:
+        blocks, costs = [0 * one, blocks[1], 0 * one], np.repeat([0.0, 0.0, 1.0], n)
+        rows = [[*row, None] for row in rows]
+        for slope in -quantile, 1 - quantile:
+            rows, limits = [*rows, [slope * one, None, -one]], [*limits, slope * y]
+    hessian, matrix = sparse.triu(sparse.block_diag(blocks), format="csc"), sparse.bmat(rows, "csc")
+    cones = [
+        clarabel.ZeroConeT(len(edges)),
+        clarabel.NonnegativeConeT(matrix.shape[0] - len(edges)),
+    ]
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    problem = hessian, costs, matrix, np.concatenate(limits), cones, settings
+    return lambda: np.array(clarabel.DefaultSolver(*problem).solve().x[:n])

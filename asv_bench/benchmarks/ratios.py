@@ -44,6 +44,16 @@ class OverSquaredLoss:
         return ratio(*(workloads.call(c, MILLION) for c in (case, case.rpartition("/")[0])))
 
 
+class SmoothMode:
+    params = (["0.03", "0.01"],)
+    param_names = ("L",)
+    unit = "time of unimodal / that of isotonic"
+
+    def track_ratio(self, share):
+        functions = "unimodal", "isotonic"
+        return ratio(*(workloads.call(f"{each}/bump/L={share}", MILLION) for each in functions))
+
+
 class OverOwnSolver:
     params = (["ramp", "random"],)
     param_names = ("workload",)

@@ -140,6 +140,23 @@ def seasons(n, length, missing=0.0):
     return y, 4 / length
 
 
+def streams(n):
+    """Return rough heights, and a forest of streams with cells of 30 m."""
+    rng, v = np.random.default_rng(0), np.arange(n)
+    parent = np.where(rng.random(n) < 0.04, rng.integers(v // 3000 * 3000, v + 1) - 1, v - 1)
+    parent[v % 3000 == 0], height = -1, np.zeros(n)
+    for k, rise in zip(v, rng.exponential(1.5, n), strict=True):
+        height[k] = height[parent[k]] + rise if parent[k] >= 0 else 0
+    return np.round(height + rng.exponential(3, n)), lipreg.Forest(parent, np.full(n, 30.0))
+
+
+def smoothing(variants, n, span):
+    """The variant ``L=0.03`` averages over that share of a path of this span, or is ``L=auto``."""
+    for share in [each[2:] for each in variants if each.startswith("L=")]:
+        return {"smoothing": share if share == "auto" else n / span * (float(share) * span) ** 4}
+    return {}
+
+
 def call(case, n):
     """Return the whole public call for a case such as ``"unimodal/bump/profile"``."""
     function, workload, *variants = case.split("/")
@@ -154,7 +171,12 @@ def call(case, n):
         return partial(lipreg.isotonic, y, x=x, groups=trip, max_slope=2, workers=workers)
     if workload == "curve":
         x, y = curve(n)
-        return partial(lipreg.isotonic, y, x=x, max_slope=2)
+        options = {} if "free" in variants else {"max_slope": 2}
+        return partial(lipreg.isotonic, y, x=x, **options, **smoothing(variants, n, 1))
+    if workload == "streams":
+        y, forest = streams(n)
+        options = {"min_slope": 0.001, "smoothing": 1e6, "loss": "quantile", "quantile": 0.25}
+        return partial(lipreg.tree_isotonic, y, forest, increasing=False, **options)
     if workload == "100 sigmoids":
         x = np.arange(n // 100) / (n // 100)
         y = 1 / (1 + np.exp(6 - 12 * x)) + 0.3 * noise("", n).reshape(100, -1)
@@ -186,8 +208,8 @@ def call(case, n):
         y[np.random.default_rng(1).random(n) < 0.1] = np.nan
     if "outliers" in variants:
         y[np.random.default_rng(1).random(n) < 0.01] = -9999
-    options = {"max_slope": max_slope}
-    for variant in variants:
+    options = {"max_slope": max_slope} | smoothing(variants, n, n)
+    for variant in [each for each in variants if not each.startswith("L=")]:
         options |= {
             "free": lambda: {"max_slope": np.inf},
             "profile": lambda: {"profile": True},
@@ -259,7 +281,13 @@ GRAPHS = [
     *cases("graph_isotonic", ["ramp", "random"]),
     *cases("grid_isotonic", ["clean", "plane"]),
 ]
-USUAL = SQUARED + ROBUST + GRAPHS
+SMOOTH = [
+    *(f"isotonic/curve/L={share}" for share in ("0.03", "0.001", "1e-4", "1e-5", "1e-6")),
+    *(f"isotonic/curve/free/L={share}" for share in ("0.001", "auto")),
+    *(f"{function}/bump/L=0.03" for function in ("isotonic", "unimodal")),
+    "tree_isotonic/streams",
+]
+USUAL = SQUARED + ROBUST + SMOOTH + GRAPHS
 HARD = [
     "isotonic/leaps",
     *(f"isotonic/swings/swinging/{loss}" for loss in ("median", "huber")),

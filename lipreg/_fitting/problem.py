@@ -62,7 +62,9 @@ def step_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> 
     return edges.steps(low), edges.steps(high)
 
 
-def slope_bounds(edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike) -> tuple[Table, Table]:
+def slope_bounds(
+    edges: EdgeList, min_slope: ArrayLike, max_slope: ArrayLike
+) -> tuple[Table, Table]:
     """As they were given, but checked."""
     low = _slopes("min_slope", min_slope, edges, -math.inf)
     high = _slopes("max_slope", max_slope, edges, math.inf)

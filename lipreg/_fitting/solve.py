@@ -100,7 +100,9 @@ def _smooth_fields(
         if isinstance(topology, Groups):
             chosen = chosen.reshape(*data.others, chosen.shape[1])
         else:  # the trees of a forest share one
-            chosen = chosen.max(axis=1, initial=0).reshape(data.others)
+            chosen = (chosen[:, 0] if chosen.shape[1] else np.ones(len(chosen))).reshape(
+                data.others
+            )
         used = read_only(chosen) if chosen.ndim else float(chosen)
     bounds = None
     if isinstance(topology, Path | Groups) and not data.others:

@@ -143,7 +143,9 @@ def unit_of_time(per: object, name: str, scale: Scale) -> np.timedelta64 | None:
     return None if per is None else as_duration("per", per)
 
 
-def require_per(per: np.timedelta64 | None, kind: str, slopes: Floats | float, user: str = "a slope") -> None:
+def require_per(
+    per: np.timedelta64 | None, kind: str, slopes: Floats | float, user: str = "a slope"
+) -> None:
     if per is None and np.any(np.isfinite(slopes) & (slopes != 0)):
         raise TypeError(
             f"the positions are {kind}, so {user} needs a unit of time: "

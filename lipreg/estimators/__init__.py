@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._fitting.fit import Fit
 from .._fitting.losses import LossName
+from .._fitting.problem import Amount
 from .._functions.paths import isotonic
 from .._reading.arguments import as_flag
 from .._reading.column import Floats
@@ -50,6 +51,8 @@ class IsotonicRegression(ShapeRegression, sklearn.isotonic.IsotonicRegression): 
     loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
     quantile, delta : float, optional
         The loss and its parameter, as in `lipreg.isotonic`.
+    smoothing : float or 'auto', default 0
+        The weight of a penalty on curvature, as in `lipreg.isotonic`.
 
     Attributes
     ----------
@@ -57,6 +60,8 @@ class IsotonicRegression(ShapeRegression, sklearn.isotonic.IsotonicRegression): 
         The range of the training data.
     X_thresholds_, y_thresholds_ : ndarray
         The points between which predictions are interpolated.
+    smoothing_ : float
+        The value that was used.
     increasing_ : bool
         The direction of the fit.
 
@@ -83,12 +88,14 @@ class IsotonicRegression(ShapeRegression, sklearn.isotonic.IsotonicRegression): 
         loss: LossName = "squared_error",
         quantile: float | None = None,
         delta: float | None = None,
+        smoothing: Amount = 0.0,
     ) -> None:
         self.y_min, self.y_max = y_min, y_max
         self.increasing = increasing
         self.out_of_bounds = out_of_bounds
         self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
         self.loss, self.quantile, self.delta = loss, quantile, delta
+        self.smoothing = smoothing
 
     def _is_falling(self, x: Floats, y: Floats) -> bool:
         if self.increasing not in (True, False, "auto"):
@@ -117,6 +124,8 @@ class UnimodalRegression(ShapeRegression, BaseEstimator):  # type: ignore[misc]
     loss : {'squared_error', 'absolute_error', 'quantile', 'huber'}, default 'squared_error'
     quantile, delta : float, optional
         The loss and its parameter, as in `lipreg.isotonic`.
+    smoothing : float or 'auto', default 0
+        The weight of a penalty on curvature, as in `lipreg.isotonic`.
 
     Attributes
     ----------
@@ -124,6 +133,8 @@ class UnimodalRegression(ShapeRegression, BaseEstimator):  # type: ignore[misc]
         The range of the training data.
     X_thresholds_, y_thresholds_ : ndarray
         The points between which predictions are interpolated.
+    smoothing_ : float
+        The value that was used.
     mode_ : scalar
         The value of ``X`` at the mode.
 
@@ -152,12 +163,14 @@ class UnimodalRegression(ShapeRegression, BaseEstimator):  # type: ignore[misc]
         loss: LossName = "squared_error",
         quantile: float | None = None,
         delta: float | None = None,
+        smoothing: Amount = 0.0,
     ) -> None:
         self.y_min, self.y_max = y_min, y_max
         self.valley = valley
         self.out_of_bounds = out_of_bounds
         self.max_slope, self.min_slope, self.per = max_slope, min_slope, per
         self.loss, self.quantile, self.delta = loss, quantile, delta
+        self.smoothing = smoothing
 
     def _is_falling(self, x: Floats, y: Floats) -> bool:
         return as_flag("valley", self.valley)

@@ -11,9 +11,11 @@ from sklearn.base import RegressorMixin, TransformerMixin
 from sklearn.utils import check_array, check_consistent_length, column_or_1d
 from sklearn.utils.validation import check_is_fitted
 
+from .._fitting.curves import Curve, bounds_from
 from .._fitting.fit import Fit
 from .._fitting.losses import LossName, read_loss
-from .._fitting.problem import normalise, step_bounds
+from .._fitting.problem import Amount, normalise, step_bounds
+from .._fitting.smoothing import read_smoothing
 from .._fitting.solve import solve
 from .._kernels.drivers.interpolation import bends, interpolate
 from .._reading.column import Floats
@@ -50,10 +52,13 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
     loss: LossName = "squared_error"
     quantile: float | None = None
     delta: float | None = None
+    smoothing: Amount = 0.0
 
     #: None for a model from a pickle that did not say whether it was fitted on times.
     _scale: Scale | None = NUMBERS
     _assigned_f: Callable[[ArrayLike], Any] | None = None
+    #: Of a smooth model: the slopes after its thresholds, their bounds, and its unit of length.
+    _curve: State | None = None
     _has_mode: ClassVar[bool]
 
     def _is_falling(self, x: Floats, y: Floats) -> bool:
@@ -102,17 +107,34 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         steps = step_bounds(path, self.min_slope, self.max_slope)
         batch = normalise(data, path, falling, steps, weights, self.y_min, self.y_max, "raise")
         batch.loss = loss
+        batch.smoothing = read_smoothing(
+            self.smoothing, path, falling, self.min_slope, self.max_slope
+        )
         fit = solve(data, path, batch, 1, self._has_mode)
 
         self._note_shape(falling, knots, fit)
-        self._keep_bends(knots, x, fit.values)
+        self.X_min_, self.X_max_, self.smoothing_ = knots[0], knots[-1], fit.smoothing
+        self.__dict__.pop("_curve", None)
+        if fit.slopes is None:
+            self._keep_bends(knots, x, fit.values)
+        else:
+            self._keep_curve(knots, x, fit)
         self.__dict__.pop("_assigned_f", None)
         self._scale = scale
         return self
 
+    def _keep_curve(self, knots: Points, x: Floats, fit: Fit) -> None:
+        """Every distinct point is a threshold."""
+        assert fit.slopes is not None
+        assert fit._slope_bounds is not None
+        first = np.append(True, x[1:] != x[:-1])
+        self.X_thresholds_, self.y_thresholds_ = knots[first], fit.values[first]
+        bounds = fit._slope_bounds._replace(modes=np.cumsum(first)[fit._slope_bounds.modes] - 1)
+        self._curve = {"slopes": fit.slopes[first], "unit": fit._unit, **bounds._asdict()}
+        self._curve["limits"] = self.y_min, self.y_max
+
     def _keep_bends(self, knots: Points, x: Floats, fitted: Floats) -> None:
         """Set the thresholds. With no slope bounds they are those of scikit-learn."""
-        self.X_min_, self.X_max_ = knots[0], knots[-1]
         first = np.append(True, x[1:] != x[:-1])
         if not first.all():
             knots, x, fitted = knots[first], x[first], fitted[first]
@@ -141,7 +163,7 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
 
     @property
     def f_(self) -> Callable[[ArrayLike], Any]:
-        """The fitted function, linear between the thresholds. `predict` uses one assigned here."""
+        """The fitted function. `predict` uses one that is assigned here."""
         check_is_fitted(self)
         return self._read if self._assigned_f is None else self._assigned_f
 
@@ -165,10 +187,17 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
                     f"A value{shown} in x_new is {'below' if value < knots[0] else 'above'} the "
                     f"interpolation range [{self.X_min_}, {self.X_max_}]; see out_of_bounds"
                 )
-        return interpolate(points, knots, values, None, limited)
+        if self._curve is None:
+            return interpolate(points, knots, values, None, limited)
+        bounds = bounds_from(self._curve, len(knots), 1)
+        slopes, unit, (low, high) = (self._curve[key] for key in ("slopes", "unit", "limits"))
+        result = Curve(knots, values, slopes, None, bounds, unit).read(points)
+        result[limited & ((points < knots[0]) | (points > knots[-1]))] = np.nan
+        # A curve that may slope either way can bulge past its points.
+        return result.clip(-np.inf if low is None else low, np.inf if high is None else high)
 
     def predict(self, T: ArrayLike) -> Array:
-        """Read the fitted function, by linear interpolation.
+        """Read the fitted function: linear between the thresholds, unless it is smooth.
 
         Parameters
         ----------
@@ -239,13 +268,15 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
 
     def __setstate__(self, state: object) -> None:
         with reading(self, state) as fields:
-            later = "per", "loss", "quantile", "delta"
+            later = "per", "loss", "quantile", "delta", "smoothing"
             attributes = {name: getattr(self, name) for name in later} | fields["attributes"]
             if fields["format"] == 1:
                 requests = plain_requests(attributes.pop("_metadata_request", None))
                 attributes |= {"_scale": None} if "X_min_" in attributes else {}
             else:
                 requests = fields["requests"]
+            if "X_min_" in attributes:
+                attributes.setdefault("smoothing_", 0.0)
             if attributes.get("_scale") is not None:
                 attributes["_scale"] = scale_from(attributes["_scale"])
             self.__dict__.update(attributes)
@@ -256,3 +287,5 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
                 and self.X_thresholds_.shape == self.y_thresholds_.shape
             ):
                 raise ValueError("its thresholds do not match")
+            if self._curve is not None:
+                self._interpolate(np.empty(0))  # which checks the rest

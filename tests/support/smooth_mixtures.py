@@ -72,9 +72,10 @@ def allowance(smooth, values, slopes):
     extent, size = mixtures.spread(smooth.problem.clipped(values), values)
     shift = 8 * EPS * size + 1e-13 * extent + 1e-300
     base = smooth.objective(values, slopes)
+    shifted = sum(abs(smooth.objective(values + s, slopes) - base) for s in (shift, -shift))
     away = values + shift * np.where(values < smooth.problem.y, -1, 1)
     noise = Decimal(np.abs(slopes).max() * 8 * EPS) ** 2 * sum(k for *_, k in smooth.bends())
-    return base * Decimal("1e-9") + abs(smooth.objective(away, slopes) - base) + noise
+    return base * Decimal("1e-9") + abs(smooth.objective(away, slopes) - base) + shifted + noise
 
 
 def attempt(mixture, fast_paths, **options):

@@ -1,4 +1,4 @@
-"""Smooth fits in 250 digits, which share no code with lipreg.
+"""Smooth fits in 500 digits, which share no code with lipreg.
 
 Every part of the problem is a term in the values whose derivative is a clamped line. A bound is a
 very stiff one-sided spring, and the kink of a quantile a very narrow ramp. Newton's method with an
@@ -15,7 +15,7 @@ import numpy as np
 from oracles import Problem, top_down
 
 INF, STIFF = Decimal("inf"), Decimal("1e90")
-precise = decimal.Context(250)
+precise = decimal.Context(500)
 
 
 class Term(NamedTuple):
@@ -184,7 +184,7 @@ def minimise(terms, s, unit):
         s = {v: s[v] + step[v] for v in s}
     for _ in range(100 + 50 * len(s)):
         step = newton_step(terms, s, 0)
-        if max(map(abs, step.values())) <= unit / STIFF / 10**40:
+        if max(map(abs, step.values())) <= (unit + near) / STIFF / 10**40:
             return s
         length = line_search(terms, s, step)
         s = {v: s[v] + length * step[v] for v in s}

@@ -51,7 +51,9 @@ def supervise(options):
     while time.monotonic() < end and tally.total() < options.count:
         command = [sys.executable, __file__, str((end - time.monotonic()) / 60), "--child"]
         command += [f"--first={options.first + tally.total()}", f"--largest={options.largest}"]
-        command += [f"--count={options.count - tally.total()}"] + [f"--only={options.only}"] * bool(options.only)
+        command += [f"--count={options.count - tally.total()}"] + [f"--only={options.only}"] * bool(
+            options.only
+        )
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
             verdict = ""
             for story in child.stdout:

@@ -41,7 +41,7 @@ from .feasibility cimport (
 from .gaps cimport fill_gaps
 from .outliers cimport ClippingSolver
 from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, restore_losses, scale, survey
-from .smoother cimport Smoother
+from .smoother cimport Smoother, Task
 from .tables cimport Tables, read_part, read_tables
 
 cdef enum:
@@ -269,10 +269,10 @@ cdef class Driver:
     cdef int run_smooth(self, Part* part, const Problem* problem) except -1 nogil:
         cdef char* feasible = NULL
         cdef bint directed = self.check_bounds(part, problem, &feasible)
-        cdef int mode = self.smoother.fit(
-            problem, part.start, self.searching, feasible, self.fixed_mode(part), part.values,
-            part.slopes,
+        cdef Task task = Task(
+            self.searching, feasible, self.fixed_mode(part), part.values, part.slopes
         )
+        cdef int mode = self.smoother.fit(problem, part.start, task)
         if self.smoother.overflowed:
             fail("overflow", part, 0)
         if self.unimodal:

@@ -1,23 +1,29 @@
 # Smooth fits of the parts of a batch: the way into the layer `smooth`.
 #
 # Under a robust loss, far outliers are first clipped, as in outliers.pxd. If the fit keeps well
-# clear of them it is the true one. Otherwise it is made again from the data as they are.
+# clear of them it is the true one. Otherwise it is made again with a wider clip.
 
 cimport cython
 
 from ..core.problem cimport Interval, Problem
 from ..core.workspace cimport Workspace
-from ..fast_paths.solvers cimport PathSolver, Solver
+from ..fast_paths.solvers cimport PathSolver
 from ..smooth.chains cimport Edges, Frame
-from ..smooth.model cimport Model
 from .tables cimport Table
+
+
+cdef struct Task:
+    bint searching
+    const char* feasible  # modes, or NULL for all
+    int mode              # a fixed one, or NO_MODE
+    double* values
+    double* slopes
 
 
 @cython.final
 cdef class Smoother:
     cdef Workspace space
-    cdef Solver solver  # without smoothing
-    cdef PathSolver path_solver
+    cdef PathSolver path_solver  # without smoothing
     cdef int denominator
     cdef Table lengths, least, most
     cdef const Py_ssize_t[::1] index
@@ -29,16 +35,11 @@ cdef class Smoother:
     cdef Edges edges_at(self, Py_ssize_t start) noexcept nogil
     # Set `smoothing` from a series or a whole forest, as it was given.
     cdef int choose(self, const Problem* given, Py_ssize_t start) except -1 nogil
-    # The problem is surveyed. With `searching` the best mode is returned, and otherwise `mode`.
-    cdef int fit(
-        self, const Problem* problem, Py_ssize_t start, bint searching, const char* feasible,
-        int mode, double* values, double* slopes,
-    ) except -2 nogil
+    # The problem is surveyed. Return the mode.
+    cdef int fit(self, const Problem* problem, Py_ssize_t start, Task task) except -2 nogil
     cdef int fit_clipped(
-        self, const Problem* problem, const Edges* edges, Interval kept, bint searching,
-        const char* feasible, int mode, double* values, double* slopes,
+        self, const Problem* problem, const Edges* edges, Interval kept, Task task
     ) except -3 nogil
-    cdef double* bound_modes(
-        self, const Problem* problem, const Model* model, const Frame* frame, bint by_loss,
-        const char* feasible, double* scratch,
-    ) except NULL nogil
+    cdef int bound_by_profile(
+        self, const Problem* problem, const Frame* frame, const char* feasible, double* lower
+    ) except -1 nogil

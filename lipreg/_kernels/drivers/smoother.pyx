@@ -2,24 +2,42 @@
 
 cimport cython
 from libc.float cimport DBL_MAX, DBL_MIN
-from libc.math cimport INFINITY, ldexp
+from libc.math cimport INFINITY, fabs, ldexp
+from libc.string cimport memset
 
-from .bulk cimport Bulk, find_bulk
+from .bulk cimport Bulk, centre_on_zero, find_bulk
 from ..core.loss cimport is_squared
 from ..core.problem cimport NO_MODE, at, everything
-from ..core.scalars cimport clamp, lesser
+from ..core.scalars cimport clamp, greater, lesser
 from ..core.workspace cimport take_doubles
+from ..fast_paths.solvers cimport Solver
 from ..smooth.chains cimport make_model, node_of, pool, smoothing_exponent, write_curve
 from ..smooth.fitting cimport fit_model, refit_gaps, snap_to_bounds, strays, take_curve
 from ..smooth.likelihood cimport choose_smoothing
 from ..smooth.hampel cimport drop_outliers
-from ..smooth.model cimport Curve, set_smoothing
-from ..smooth.modes cimport Modes, allow_modes, search_modes, start_modes
+from ..smooth.model cimport Curve, Model, set_smoothing
+from ..smooth.modes cimport Modes, allow_modes, bound_by_pooling, search_modes, start_modes
 from .scaling cimport Units, scale
 from .tables cimport column_of, read_table
 
 cdef enum:
     STRAYED = -2
+    WIDENINGS = 8  # of the clip, before the data are taken as they are
+
+
+cdef inline Interval kept_by(const Bulk* bulk) noexcept nogil:
+    return Interval(bulk.centre - bulk.radius, bulk.centre + bulk.radius)
+
+
+cdef inline Interval well_within(Interval kept, const Frame* frame) noexcept nogil:
+    """In the model's units."""
+    cdef double margin = kept.high / 8 - kept.low / 8
+    if margin == INFINITY:
+        return everything()
+    return Interval(
+        ldexp(kept.low + margin - frame.centre, -frame.value_exponent),
+        ldexp(kept.high - margin - frame.centre, -frame.value_exponent),
+    )
 
 
 cdef int vertex_in(const Problem* problem, const Frame* frame, int node) noexcept nogil:
@@ -31,11 +49,25 @@ cdef int vertex_in(const Problem* problem, const Frame* frame, int node) noexcep
     return found
 
 
+cdef void settle_bounds(
+    const Problem* problem, const Model* model, const Frame* frame, const char* feasible,
+    double* lower,
+) noexcept nogil:
+    """Leave room for their rounding, and make those infinite whose modes are infeasible."""
+    cdef int v
+    for v in range(model.n):
+        lower[v] = lower[v] * (1 - 2.0**-30) if lower[v] < INFINITY else 0
+        lower[v] -= 2.0**-40 * model.total_weight
+    for v in range(0 if feasible == NULL else problem.n):
+        if not feasible[v]:
+            lower[node_of(frame, v)] = INFINITY
+
+
 @cython.final
 cdef class Smoother:
     def __cinit__(self, smoothing, Solver solver not None, int denominator):
         """The ``Smoothing`` must outlive it."""
-        self.space, self.solver, self.denominator = solver.space, solver, denominator
+        self.space, self.denominator = solver.space, denominator
         is_path = isinstance(solver, PathSolver)
         self.path_solver = solver if is_path else PathSolver(self.space, 0, False)
         read_table(smoothing.lengths, &self.lengths)
@@ -72,29 +104,29 @@ cdef class Smoother:
         self.space.taken = 0
         return self.space.release()
 
-    cdef int fit(
-        self, const Problem* problem, Py_ssize_t start, bint searching, const char* feasible,
-        int mode, double* values, double* slopes,
-    ) except -2 nogil:
+    cdef int fit(self, const Problem* problem, Py_ssize_t start, Task task) except -2 nogil:
         cdef Edges edges = self.edges_at(start)
         cdef Bulk bulk
-        cdef int found = STRAYED, taken = self.space.taken
-        if not is_squared(&problem.loss) and find_bulk(problem, &bulk):
-            found = self.fit_clipped(
-                problem, &edges, Interval(bulk.centre - bulk.radius, bulk.centre + bulk.radius),
-                searching, feasible, mode, values, slopes,
-            )
+        cdef bint robust = not is_squared(&problem.loss)
+        cdef double size = greater(-problem.hull.low, problem.hull.high)
+        cdef int _, finer, found = STRAYED
+        for _ in range(WIDENINGS if robust and find_bulk(problem, &bulk) else 0):
+            found = self.fit_clipped(problem, &edges, kept_by(&bulk), task)
+            if found != STRAYED or bulk.radius > size:
+                size = lesser(size, fabs(bulk.centre) + bulk.radius)
+                break
+            bulk.radius *= 2.0**12
         if found == STRAYED:
-            self.space.taken = taken
-            found = self.fit_clipped(
-                problem, &edges, everything(), searching, feasible, mode, values, slopes
-            )
-        self.space.taken = taken
+            found = self.fit_clipped(problem, &edges, everything(), task)
+        while robust and centre_on_zero(problem, task.values, size, &bulk):
+            finer, size = self.fit_clipped(problem, &edges, kept_by(&bulk), task), bulk.radius
+            if finer == STRAYED:
+                break
+            found = finer
         return found
 
     cdef int fit_clipped(
-        self, const Problem* problem, const Edges* edges, Interval kept, bint searching,
-        const char* feasible, int mode, double* values, double* slopes,
+        self, const Problem* problem, const Edges* edges, Interval kept, Task task
     ) except -3 nogil:
         """Return the mode, or STRAYED if a fit comes near to an end of `kept`."""
         cdef Model model
@@ -102,61 +134,56 @@ cdef class Smoother:
         cdef Modes modes
         cdef Curve curve
         cdef double* lower
-        cdef bint clipped = kept.high < INFINITY
-        cdef double margin = (kept.high - kept.low) / 8 if clipped else 0
+        cdef int mode = task.mode, taken = self.space.taken
         make_model(self.space, problem, edges, kept, &model, &frame)
-        cdef Interval clear = Interval(
-            ldexp(kept.low + margin - frame.centre, -frame.value_exponent),
-            ldexp(kept.high - margin - frame.centre, -frame.value_exponent),
-        )
+        cdef Interval clear = well_within(kept, &frame)
         if is_squared(&problem.loss):
             pool(self.space, &model)
         set_smoothing(&model, ldexp(self.smoothing, smoothing_exponent(&frame)))
         take_curve(self.space, &model, &curve)
-        if searching or mode != NO_MODE:
+        if task.searching or mode != NO_MODE:
             start_modes(self.space, &model, &modes)
             model = modes.model
-        if searching:
-            lower = self.bound_modes(problem, &model, &frame, not clipped, feasible, values)
+        if task.searching:
+            lower = take_doubles(self.space, model.n)
+            memset(lower, 0, model.n * sizeof(double))
+            if model.first == NULL:
+                bound_by_pooling(self.space, &modes.rising, lower)
+            elif kept.high == INFINITY:
+                self.bound_by_profile(problem, &frame, task.feasible, lower)
+            settle_bounds(problem, &model, &frame, task.feasible, lower)
             mode = search_modes(self.path_solver, &modes, lower, clear, curve)
-            if mode == NO_MODE:
-                return STRAYED
-            mode = vertex_in(problem, &frame, mode)
+            mode = STRAYED if mode == NO_MODE else vertex_in(problem, &frame, mode)
         else:
             if mode != NO_MODE:
                 allow_modes(&modes, node_of(&frame, mode), node_of(&frame, mode))
             fit_model(self.path_solver, &model, curve)
-            if strays(&model, curve, clear):
-                return STRAYED
-        if model.first != NULL and model.gaps:
-            refit_gaps(self.path_solver, &model, curve)
-        snap_to_bounds(&model, curve)
-        self.overflowed = not write_curve(&model, &frame, curve, problem.n, values, slopes)
+            mode = STRAYED if strays(&model, curve, clear) else mode
+        if mode != STRAYED:
+            if model.first != NULL and model.gaps:
+                refit_gaps(self.path_solver, &model, curve)
+            snap_to_bounds(&model, curve)
+            self.overflowed = not write_curve(
+                &model, &frame, curve, problem.n, task.values, task.slopes
+            )
+        self.space.taken = taken
         return mode
 
-    cdef double* bound_modes(
-        self, const Problem* problem, const Model* model, const Frame* frame, bint by_loss,
-        const char* feasible, double* scratch,
-    ) except NULL nogil:
-        """A lower bound for each node as the mode: its loss without smoothing, or else 0."""
-        cdef double* lower = take_doubles(self.space, model.n)
-        cdef int v, node, taken = self.space.taken
-        cdef double* profile = take_doubles(self.space, problem.n)
-        cdef double bound = 0
+    cdef int bound_by_profile(
+        self, const Problem* problem, const Frame* frame, const char* feasible, double* lower
+    ) except -1 nogil:
+        """A lower bound for each node as the mode: its loss without smoothing."""
+        cdef int v, taken = self.space.taken
+        cdef double* profile = take_doubles(self.space, 2 * <size_t>problem.n)
         cdef Problem scaled = problem[0]
         cdef Units units
         for v in range(problem.n):
-            lower[node_of(frame, v)] = profile[v] = INFINITY
-        if by_loss:
-            scale(self.space, &scaled, self.denominator, &units)
-            self.solver.search(&scaled, feasible, NO_MODE, scratch, profile)
+            profile[v] = INFINITY
+        scale(self.space, &scaled, self.denominator, &units)
+        self.path_solver.search(&scaled, feasible, NO_MODE, profile + problem.n, profile)
         for v in range(problem.n):
-            if feasible == NULL or feasible[v]:
-                if by_loss:
-                    bound = profile[v] * units.loss_factor * (1 - 2.0**-30)
-                    bound = ldexp(bound, units.loss_exponent - frame.loss_exponent)
-                    bound = bound - 2.0**-40 * model.total_weight if bound < INFINITY else 0
-                node = node_of(frame, v)
-                lower[node] = lesser(lower[node], bound)
+            lower[node_of(frame, v)] = ldexp(
+                profile[v] * units.loss_factor, units.loss_exponent - frame.loss_exponent
+            )
         self.space.taken = taken
-        return lower
+        return 0

@@ -13,9 +13,12 @@ from .model cimport lever_of, slopes_at
 
 cdef enum:
     LEVELS = 12
-    COARSEST = 16     # edges
-    FEW = 6           # nodes that a light smoothing averages
-    MOST_SOLVES = 60  # on a level
+    COARSEST = 16  # edges
+    FEW = 6        # nodes that a light smoothing averages
+    # Solves on one level: in all, which take about as long as the interior point method; and in a
+    # row with more changes than some earlier one.
+    MOST_SOLVES = 300
+    PATIENCE = 20
 
 cdef double HOLD = 2.0**300       # the weight that holds a slope
 cdef double TOLERANCE = 2.0**-44  # of a value
@@ -89,7 +92,7 @@ cdef void start_curve(const Model* model, State state) noexcept nogil:
 
 cdef int settle(Workspace space, const Model* model, State state, bint is_guess) except -1 nogil:
     cdef Progress progress
-    cdef int v, _
+    cdef int v, _, setbacks = 0, fewest = model.n
     start_curve(model, state)
     for v in range(model.n):
         pose(model, state, v)
@@ -98,15 +101,26 @@ cdef int settle(Workspace space, const Model* model, State state, bint is_guess)
         progress = take_step(model, state)
         if progress.changes == 0 and (is_guess or progress.largest_step <= SETTLED):
             return True
+        setbacks = setbacks + 1 if progress.changes > fewest + 1 else 0
+        fewest = min(fewest, progress.changes)
+        if setbacks > PATIENCE:
+            break
     return False
 
 
 cdef void refine(const Model* coarse, const Model* fine, signed char* side) noexcept nogil:
-    """Spread the coarse sides over the fine edges, in place."""
-    cdef int c, v
+    """Hold each fine edge at the bound that is nearest to its coarse edge's, in place."""
+    cdef Interval bounds
+    cdef double held
+    cdef int c, v, block
     for c in range(fine.chains - 1, -1, -1):
         for v in range(fine.chain[c].stop - 1, fine.chain[c].start - 1, -1):
-            side[v] = side[coarse.chain[c].start + max(v - fine.chain[c].start - 1, 0) // BLOCK]
+            block = coarse.chain[c].start + max(v - fine.chain[c].start - 1, 0) // BLOCK
+            side[v] = side[block]
+            if side[v] and (fine.least.stride or fine.most.stride):
+                held = at(coarse.most if side[v] > 0 else coarse.least, block)
+                bounds = slopes_at(fine, v)
+                side[v] = 1 if bounds.high - held < held - bounds.low else -1
 
 
 cdef bint is_light(const Model* model) noexcept nogil:
@@ -118,7 +132,7 @@ cdef bint is_light(const Model* model) noexcept nogil:
     return model.smoothing < model.total_weight * span**3 * (<double>FEW / model.n)**4
 
 
-cdef int guess_without_smoothing(PathSolver solver, const Model* model, State state) except -1 nogil:
+cdef int guess_by_plain_fit(PathSolver solver, const Model* model, State state) except -1 nogil:
     cdef double* least = <double*>state.rows
     cdef double* most = least + model.n
     cdef double* values = state.curve.value
@@ -157,7 +171,7 @@ cdef int fit_by_active_set(PathSolver solver, const Model* model, Curve curve) e
     levels[0] = model[0]
     while level + 1 < LEVELS and COARSEST <= coarse_edges(&levels[level]) <= levels[level].n // 2:
         if is_light(&levels[level]):
-            guess_without_smoothing(solver, &levels[level], state)
+            guess_by_plain_fit(solver, &levels[level], state)
             break
         coarsen(solver.space, &levels[level], &levels[level + 1])
         level += 1

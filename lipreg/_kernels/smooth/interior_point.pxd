@@ -5,9 +5,9 @@
 # force is from that end's height. A pair only changes a weight and a force in the linear solve.
 #
 # All bounds are loosened by a tolerance, 2**-44 of the data's range, and a slack is led to that
-# tolerance and not to 0, as in Polyak's modified barrier. So it ends on the true bound, equal bounds
-# leave room between them, and no slack is ever lost in rounding. Such a pair is `active`. The others
-# go on until their forces could move nothing.
+# tolerance and not to 0, as in Polyak's modified barrier. So it ends on the true bound, equal
+# bounds leave room between them, and no slack is ever lost in rounding. Such a pair is `active`.
+# The others go on until their forces could move nothing.
 #
 # A fit of least squares is accepted when a full Newton step keeps every slack and force positive,
 # which shows the optimality conditions. A robust one is accepted by its duality gap.

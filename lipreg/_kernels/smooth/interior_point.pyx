@@ -2,15 +2,13 @@
 
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
-from libc.stdio cimport printf
-from libc.stdlib cimport getenv
 
 from ..core.problem cimport Interval, at, flattest
 from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from ..core.workspace cimport count_work
 from .elimination cimport Quadratic, Row, Terms, find_step, squared_loss_at, take_rows
 from .loosening cimport make_feasible
-from .model cimport lever_of, objective_of, parent_in, slopes_at, stiffness_at
+from .model cimport has_data, lever_of, objective_of, parent_in, slopes_at, stiffness_at
 
 cdef enum:
     # The bounds that a node has:
@@ -38,6 +36,7 @@ cdef struct Barrier:
     unsigned char* bounds  # by node
     Pair* pairs            # node by node: its observations', and then its bounds'
     size_t count
+    double product         # the mean of the pairs that are not active
 
 
 cdef struct Survey:
@@ -137,6 +136,8 @@ cdef inline void visit_all(const Barrier* barrier, double target, Survey* survey
             for k in range(model.first[v], model.first[v + 1]):
                 visit_observation(&model, k, pair, value, target, &terms.value, value_step, survey)
                 pair += 2
+        if model.gaps and not has_data(&model, v):  # or a bound could push it away for ever
+            terms.value = Quadratic(barrier.product, -target * value)
         for k in range(2):
             if bounds & LEAST << k:
                 unit = (1 - 2 * k) * FINE * lever_of(&model, v)
@@ -241,8 +242,8 @@ cdef void start_pairs(const Barrier* barrier, double product) noexcept nogil:
         if model.first != NULL:
             for k in range(model.first[v], model.first[v + 1]):
                 force = model.weight[k] * (model.height[LEFT] + model.height[RIGHT]) / 2 / FINE
-                for side in range(2):
-                    pair[0], pair = Pair(product / force, force, 0, 0), pair + 1
+                pair = start_pair(pair, product / force, product)
+                pair = start_pair(pair, product / force, product)
         for side in range(2):
             if barrier.bounds[v] & LEAST << side:
                 slopes = slopes_at(model, v)
@@ -256,43 +257,41 @@ cdef void start_pairs(const Barrier* barrier, double product) noexcept nogil:
                 pair = start_pair(pair, FINE * greater(room, 1), product)
 
 
-cdef int follow_path(Workspace space, const Barrier* barrier) except -1 nogil:
+cdef double allowed_gap(const Model* model, Curve curve) noexcept nogil:
+    """Under a robust loss. A large penalty that the bounds force is no reason to stop early."""
+    cdef double force = greater(model.height[LEFT], model.height[RIGHT]) * model.total_weight
+    cdef double least = lesser(model.height[LEFT], model.height[RIGHT]) * model.lightest
+    return 2.0**-38 * lesser(objective_of(model, curve), force) + 2.0**-84 * least
+
+
+cdef int follow_path(Workspace space, Barrier* barrier) except -1 nogil:
     """Say whether a fit was accepted."""
     cdef const Model* model = &barrier.model
     cdef double length, gap, shrink, infeasibility = 1, moved = INFINITY
-    cdef double least_force = model.lightest * lesser(model.height[LEFT], model.height[RIGHT])
     cdef Survey survey
-    cdef int steps, closed = 0
-    cdef size_t k
-    for steps in range(MOST_STEPS):
+    cdef int _, closed = 0
+    for _ in range(MOST_STEPS):
         newton_step(space, barrier, 0, &survey)
         gap = survey.gap[0]
         if not (gap < INFINITY and survey.overshoot < INFINITY):
             return False
-        if model.first != NULL:
-            if infeasibility <= 2.0**-44 and gap <= 2.0**-38 * (
-                objective_of(model, barrier.curve) + 2.0**-20 * least_force
-            ):
-                closed += 1
-                if survey.strain <= 2.0**-8 or closed > 4:  # rounding may leave more
-                    return True
-        elif survey.settled and gap <= 2.0**-80 * model.softest and moved <= 2.0**-30:
-            advance(barrier, 1)
-            return True
+        if model.first == NULL:
+            if survey.settled and gap <= 2.0**-80 * model.softest and moved <= 2.0**-30:
+                advance(barrier, 1)
+                return True
+        elif infeasibility <= TOLERANCE and gap <= allowed_gap(model, barrier.curve):
+            closed += 1
+            if survey.strain <= 2.0**-8 or closed > 4:  # rounding may leave more
+                return True
 
         length = 1 / greater(survey.overshoot, 1)
         shrink = clamp(1 + length * (survey.gap[1] + length * survey.gap[2]) / gap, 0, 1)
-        newton_step(space, barrier, shrink**3 * gap / greater(survey.inactive, 1), &survey)
+        barrier.product = gap / greater(survey.inactive, 1)
+        newton_step(space, barrier, shrink**3 * barrier.product, &survey)
         length = lesser(1, (1 - clamp(shrink, 1e-5, 1e-2)) / survey.overshoot)
-        if getenv("TRACE"):
-            for k in range(barrier.count):
-                if -barrier.pairs[k].slack_step >= 0.999999 * survey.overshoot * barrier.pairs[k].slack or -barrier.pairs[k].force_step >= 0.999999 * survey.overshoot * barrier.pairs[k].force:
-                    printf("[%d t %.2e z %.2e dt %.2e dz %.2e] ", <int>k, barrier.pairs[k].slack, barrier.pairs[k].force, barrier.pairs[k].slack_step, barrier.pairs[k].force_step)
-                    break
         moved = advance(barrier, length)
+        barrier.product *= 1 - length + length * shrink**3
         infeasibility *= 1 - length
-        if getenv("TRACE"):
-            printf("%d gap %.1e shrink %.1e len %.4f moved %.1e inact %.0f settled %d\n", steps, gap, shrink, length, moved, survey.inactive, survey.settled)
     return False
 
 
@@ -309,8 +308,8 @@ cdef int fit_by_interior_point(Workspace space, const Model* model, Curve curve)
     cdef double product
     for attempt in range(ATTEMPTS):
         product = model.total_weight + start_curve(model, curve) + model.bounded * model.smoothing
-        product *= 2.0**(30 * attempt) / model.n
-        start_pairs(&barrier, product)
+        barrier.product = product * 2.0**(30 * attempt) / model.n
+        start_pairs(&barrier, barrier.product)
         if follow_path(space, &barrier):
             return 0
         space.fallbacks += 1

@@ -10,9 +10,9 @@ from .fitting cimport take_curve
 from .model cimport Curve, objective_of, set_smoothing
 
 cdef enum:
-    HALVINGS = 5
+    HALVINGS = 4
 
-cdef double STRIDE = 256  # of the first grid, which quarters the length that is averaged
+cdef double STRIDE = 1024  # of the first grid; the last has 1.5
 
 
 cdef struct Trial:
@@ -77,7 +77,7 @@ cdef int search(Workspace space, Model* model, Trial* best) except -1 nogil:
     cdef Curve curve
     cdef Trial trial
     cdef double span, centre, stride = STRIDE, longest = 0
-    cdef int c, v, side
+    cdef int c, v, side, _
     take_curve(space, model, &curve)
     memset(curve.value, 0, 2 * <size_t>model.n * sizeof(double))
     for c in range(model.chains):
@@ -100,7 +100,7 @@ cdef int search(Workspace space, Model* model, Trial* best) except -1 nogil:
         if is_better(&trial, best):
             best[0] = trial
         trial.smoothing /= STRIDE
-    for v in range(HALVINGS):
+    for _ in range(HALVINGS):
         centre, stride = best.smoothing, sqrt(stride)
         for side in range(2):
             trial.smoothing = centre / stride if side else centre * stride

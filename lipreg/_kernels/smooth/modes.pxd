@@ -19,6 +19,9 @@ cdef struct Modes:
 cdef int start_modes(Workspace space, const Model* rising, Modes* modes) except -1 nogil
 cdef void allow_modes(Modes* modes, int first, int last) noexcept nogil
 
+# For least squares, a lower bound for each mode: its loss with order alone, by Stout's method.
+cdef int bound_by_pooling(Workspace space, const Model* rising, double* lower) except -1 nogil
+
 # `lower` has a lower bound for each mode, which is infinite only if it is infeasible. It is
 # overwritten. Return the best mode, or NO_MODE if any fit `strays` from `clear`.
 cdef int search_modes(

@@ -2,8 +2,6 @@
 
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
-from libc.stdio cimport printf
-from libc.stdlib cimport getenv
 
 from ..core.problem cimport NO_MODE, Column, require_mode, reversed_step
 from ..core.scalars cimport greater, lesser
@@ -35,6 +33,47 @@ cdef void allow_modes(Modes* modes, int first, int last) noexcept nogil:
         elif v >= first:
             slopes = Interval(lesser(slopes.low, -slopes.high), greater(slopes.high, -slopes.low))
         modes.slopes[v], modes.slopes[modes.model.n + v] = slopes.low, slopes.high
+
+
+cdef struct Pool:
+    double mean, weight
+
+
+cdef void add_prefix_losses(
+    const Model* model, int sign, int start, int direction, Pool* pools, double* losses
+) noexcept nogil:
+    """Of the monotone fits from one end, up to each node. Going back, that node is left out."""
+    cdef double share, loss = 0
+    cdef int k, v, depth = 0
+    cdef Pool pool
+    for k in range(model.n):
+        v = start + k * direction
+        losses[v] += loss if direction < 0 else 0
+        pool = Pool(sign * model.y[v], model.weight[v])
+        while pool.weight > 0 and depth and pools[depth - 1].mean >= pool.mean:
+            depth -= 1
+            share = pools[depth].weight / (pools[depth].weight + pool.weight)
+            loss += share * pool.weight * (pools[depth].mean - pool.mean)**2
+            pool.mean += share * (pools[depth].mean - pool.mean)
+            pool.weight += pools[depth].weight
+        pools[depth], depth = pool, depth + (pool.weight > 0)
+        losses[v] += loss if direction > 0 else 0
+
+
+cdef int bound_by_pooling(Workspace space, const Model* rising, double* lower) except -1 nogil:
+    cdef Pool* pools = <Pool*>space.take(rising.n * sizeof(Pool))
+    cdef bint rises = True, falls = True
+    cdef int v
+    space.taken -= 1
+    for v in range(rising.edges):
+        rises &= slopes_at(rising, v).low >= 0
+        falls &= slopes_at(rising, v).high <= 0
+    for v in range(rising.n):
+        lower[v] = rising.pure_error
+    if rises or falls:
+        add_prefix_losses(rising, 1 if rises else -1, 0, 1, pools, lower)
+        add_prefix_losses(rising, 1 if rises else -1, rising.n - 1, -1, pools, lower)
+    return 0
 
 
 cdef inline bint suits(const Model* rising, Curve curve, int v, int sign) noexcept nogil:
@@ -107,8 +146,6 @@ cdef int search_modes(
         if strays(model, trial, clear):
             return NO_MODE
         objective = objective_of(model, trial)
-        if getenv("MODES"):
-            printf("%d..%d %g\n", allowed.first, allowed.last, objective - to_beat)
         for v in range(allowed.first, allowed.last + 1):
             lower[v] = greater(lower[v], objective)
         if not objective < to_beat:

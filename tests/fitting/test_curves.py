@@ -1,0 +1,145 @@
+"""Smooth fits as users meet them: the argument, the result, and reading between the points."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.interpolate import make_smoothing_spline
+
+import lipreg
+from lipreg.estimators import IsotonicRegression, UnimodalRegression
+
+DAY = np.timedelta64(1, "D")
+
+
+def noisy(n=40, seed=0):
+    rng = np.random.default_rng(seed)
+    x = rng.uniform(0, 10, n).round(1)
+    return x, np.sin(x / 3) + 0.3 * rng.normal(size=n)
+
+
+@pytest.mark.parametrize("smoothing", [-1, np.inf, np.nan, "often", [1, 2]])
+def test_bad_smoothing(smoothing):
+    with pytest.raises(ValueError, match="smoothing must be"):
+        lipreg.isotonic([1.0, 2, 3], smoothing=smoothing)
+    with pytest.raises(ValueError, match="smoothing must be"):
+        IsotonicRegression(smoothing=smoothing).fit([1, 2], [1, 2])
+
+
+def test_other_refusals():
+    with pytest.raises(TypeError, match="smoothing must be"):
+        lipreg.isotonic([1, 2], smoothing=True)
+    with pytest.raises(ValueError, match="profile=True does not work"):
+        lipreg.unimodal([1, 2], smoothing=1, profile=True)
+    with pytest.raises(ValueError, match="nu must be"):
+        lipreg.isotonic([1, 2]).predict(0, nu=2)
+    with pytest.raises(lipreg.InfeasibleError):
+        lipreg.isotonic([1, 2], smoothing=1, y_min=[3, 0], y_max=[9, 2])
+    with pytest.raises(ValueError, match=r"y\[1\] is nan"):
+        lipreg.isotonic([1, np.nan, 3], smoothing="auto")
+
+
+def test_no_smoothing_is_the_plain_fit():
+    fit = lipreg.unimodal([0, 3, 1, 2], smoothing=0, profile=True)
+    assert (fit.smoothing, fit.slopes) == (0, None)
+    assert_array_equal(fit, [0, 3, 1.5, 1.5])
+
+
+def test_the_amount_is_that_of_a_smoothing_spline():
+    x = np.linspace(0, 10, 2000)
+    y = np.sin(x) + np.random.default_rng(0).normal(size=2000)
+    fit = lipreg.isotonic(y, x=x, min_slope=-np.inf, smoothing=20)
+    spline = make_smoothing_spline(x, y, lam=20)
+    for nu in 0, 1:
+        assert_allclose(fit.predict(x[5:-5] + 0.002, nu=nu), spline(x[5:-5] + 0.002, nu), atol=2e-3)
+
+
+def test_slopes_lead_to_the_next_greater_x():
+    fit = lipreg.isotonic([6, 0, 0, 2, 6], x=[3, 0, 1, 1, 3], smoothing=1e-9)
+    assert_allclose(fit.slopes, [2.5, 1, 2.5, 2.5, 2.5], rtol=1e-7)
+    assert not fit.slopes.flags.writeable
+    assert lipreg.tree_isotonic([1, 2], [-1, -1], smoothing=1).slopes.tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("smoothing", [1e-4, 0.1])
+@pytest.mark.parametrize("bounds", [(0, np.inf), (0.05, 0.3), (-0.2, 0.2)])
+@pytest.mark.parametrize("function", [lipreg.isotonic, lipreg.unimodal])
+def test_the_curve_keeps_its_bounds_and_has_its_derivative(function, bounds, smoothing, seed):
+    x, y = noisy(seed=seed)
+    fit = function(y, x=x, min_slope=bounds[0], max_slope=bounds[1], smoothing=smoothing)
+    assert_array_equal(fit.predict(x), fit.values)
+    grid = np.linspace(x.min(), x.max(), 20_001)
+    values, slopes = fit.predict(grid), fit.predict(grid, nu=1)
+    mode = np.inf if fit.mode is None else x[fit.mode]
+    sign = np.where((grid < mode) | (mode == x.max()), 1, -1)
+    assert ((bounds[0] <= sign * slopes) & (sign * slopes <= bounds[1])).all()
+    integral = np.cumsum((slopes[1:] + slopes[:-1]) / 2 * np.diff(grid))
+    assert_allclose(values[1:] - values[0], integral, atol=2e-3)
+
+    knots, first = np.unique(x, return_index=True)
+    edges = np.where(knots < mode, 1, -1) * fit.slopes[first]
+    at_bound = (edges <= bounds[0]) | (edges >= bounds[1])
+    may_break = (at_bound[:-2] & at_bound[1:-1]) | (knots[1:-1] == mode)
+    jumps = fit.predict(knots[1:-1] + 1e-11, nu=1) - fit.predict(knots[1:-1] - 1e-11, nu=1)
+    assert_allclose(jumps[~may_break], 0, atol=1e-5)
+
+
+def test_a_parabola_is_followed_exactly():
+    x, new = np.array([0, 1, 1.5, 4, 5, 7]), np.linspace(1, 5, 17)
+    fit = lipreg.isotonic(x**2, x=x, smoothing=1e-30)
+    assert_allclose(fit.predict(new), new**2)
+    assert_allclose(fit.predict(new, nu=1), 2 * new)
+
+
+@pytest.mark.parametrize("smoothing", [0, 1])
+def test_beyond_the_ends_it_is_constant(smoothing):
+    fit, outside = lipreg.isotonic([0, 1, 2], smoothing=smoothing), [-np.inf, -0.5, 2.5, np.nan]
+    assert_allclose(fit.predict(outside), [0, 0, 2, np.nan], atol=1e-15)
+    assert_allclose(fit.predict([*outside, 0, 2], nu=1), [0, 0, 0, np.nan, 1, 1])
+    assert lipreg.isotonic([4, 6], x=[1, 1], smoothing=smoothing).predict(1, nu=1) == 0
+
+
+def test_the_derivative_of_a_plain_fit():
+    fit = lipreg.isotonic([7, 0, 1, 1], x=[4, 0, 2, 2])
+    assert_array_equal(fit.predict([0, 1, 2, 3, 4], nu=1), [0.5, 0.5, 3, 3, 3])
+
+
+def test_dates_count_in_per():
+    x, y = noisy()
+    dates = np.datetime64("2020-01-01") + np.round(24 * x).astype("m8[h]")
+    days = (dates - dates.min()) / DAY
+    with pytest.raises(TypeError, match="smoothing needs a unit of time"):
+        lipreg.isotonic(y, x=dates, smoothing=1)
+    for per, unit, smoothing in (2 * DAY, 2, 0.3), (2 * DAY, 2, 0), (None, 1, "auto"):
+        dated = lipreg.isotonic(y, x=dates, per=per, smoothing=smoothing)
+        plain = lipreg.isotonic(y, x=days / unit, smoothing=smoothing)
+        assert dated.smoothing == pytest.approx(plain.smoothing)
+        for nu in 0, 1:
+            expected = plain.predict((days + 0.5 / 24) / unit, nu=nu)
+            later = dates + np.timedelta64(30, "m")
+            assert_allclose(dated.predict(later, nu=nu), expected, atol=1e-9)
+
+
+def test_each_group_has_its_own_curve():
+    x, y = noisy(60)
+    labels, new = np.arange(60) % 2, np.linspace(0, 10, 31)
+    fit = lipreg.unimodal(y, x=x, groups=labels, smoothing=0.1, min_slope=0.01)
+    for k in 0, 1:
+        alone = lipreg.unimodal(y[k::2], x=x[k::2], smoothing=0.1, min_slope=0.01)
+        assert_array_equal(fit.slopes[k::2], alone.slopes)
+        for nu in 0, 1:
+            assert_array_equal(fit.predict(new, nu=nu, groups=k), alone.predict(new, nu=nu))
+
+
+@pytest.mark.parametrize("smoothing", [0.1, "auto"])
+@pytest.mark.parametrize("kind", [IsotonicRegression, UnimodalRegression])
+def test_an_estimator_predicts_the_curve(kind, smoothing):
+    x, y = noisy()
+    options = {"smoothing": smoothing, "min_slope": 0.01, "y_max": 0.8}
+    fit = (lipreg.unimodal if kind is UnimodalRegression else lipreg.isotonic)(y, x=x, **options)
+    model, new = kind(**options).fit(x, y), np.linspace(x.min(), x.max(), 99)
+    assert model.smoothing_ == fit.smoothing
+    assert_allclose(model.predict(new), fit.predict(new), atol=1e-12)
+    assert np.isnan(model.predict([-1, 11])).all()
+    plain = model.set_params(smoothing=0).fit(x, y)
+    assert_array_equal(plain.predict(new), kind(min_slope=0.01, y_max=0.8).fit(x, y).predict(new))
