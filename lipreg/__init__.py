@@ -1,4 +1,4 @@
-"""Exact Lipschitz isotonic and unimodal regression on paths, trees and graphs."""
+"""Exact Lipschitz isotonic and unimodal regression on paths, trees, graphs and points."""
 
 import sys as _sys
 
@@ -15,6 +15,7 @@ from . import act
 from ._fitting.fit import Fit
 from ._functions.graphs import graph_isotonic, grid_isotonic
 from ._functions.paths import isotonic, unimodal
+from ._functions.points import points_isotonic
 from ._functions.trees import tree_isotonic, tree_unimodal
 from ._reading.errors import InfeasibleError
 from ._shapes.forest import Forest
@@ -33,6 +34,7 @@ __all__ = [
     "graph_isotonic",
     "grid_isotonic",
     "isotonic",
+    "points_isotonic",
     "tree_isotonic",
     "tree_unimodal",
     "unimodal",

@@ -18,6 +18,7 @@ PAIRS = [
     *(("PIQP", case) for case in workloads.cases("tree_isotonic", ["random", "deep"])),
     ("model-diagnostics", "isotonic/medium/free/median"),
     *(("HiGHS", case) for case in ("isotonic/medium/median", "tree_isotonic/random/median")),
+    ("HiGHS", "grid_isotonic/surface/median"),
     *(("PIQP", case) for case in workloads.cases("grid_isotonic", workloads.GRIDS)),
     *(("Clarabel", case) for case in ("isotonic/curve/L=0.03", "tree_isotonic/streams")),
     ("pyGAM", "isotonic/curve/free/L=auto"),
@@ -27,7 +28,7 @@ PAIRS = [
 def size(peer, case):
     """A number of vertices that the peer can finish."""
     if case.startswith("grid"):
-        return workloads.MILLION * 9 // 100
+        return workloads.MILLION * (1 if peer == "HiGHS" else 9) // 100
     if peer == "pyGAM":
         return 400
     return workloads.MILLION // {"HiGHS": 50, "Clarabel": 73, "model-diagnostics": 10}.get(peer, 1)
@@ -99,14 +100,15 @@ def _steps(y, parent):
 
 def _highs(y, parent, max_slope):
     # The variables are how far the fit is above y, how far below, and the steps.
-    n, steps = len(y), _steps(y, parent)
-    matrix = sparse.hstack([steps, -steps, -sparse.identity(n - 1)], format="csc")
-    costs, gaps = np.repeat([1.0, 0.0], [2 * n, n - 1]), -(steps @ y)
-    bounds = np.repeat([[0, np.inf], [0, max_slope]], [2 * n, n - 1], axis=0)
+    steps = _steps(y, parent)
+    m, n = steps.shape
+    matrix = sparse.hstack([steps, -steps, -sparse.identity(m)], format="csc")
+    costs, gaps = np.repeat([1.0, 0.0], [2 * n, m]), -(steps @ y.ravel())
+    bounds = np.repeat([[0, np.inf], [0, max_slope]], [2 * n, m], axis=0)
 
     def solve():
         x = linprog(costs, A_eq=matrix, b_eq=gaps, bounds=bounds).x
-        return y + x[:n] - x[n : 2 * n]
+        return y + (x[:n] - x[n : 2 * n]).reshape(y.shape)
 
     return solve
 

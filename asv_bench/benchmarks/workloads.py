@@ -130,6 +130,26 @@ def scores(n):
     return x, (rng.random(n) < x**2).astype(float)
 
 
+def scatter(n, features):
+    """Return a row of scores for each case, and the outcomes, 0 or 1."""
+    rng = np.random.default_rng(0)
+    x = rng.random((n, features))
+    return x, (rng.random(n) < x.prod(axis=1)).astype(float)
+
+
+def counts(shape):
+    """Three quarters of them are 0."""
+    return np.random.default_rng(1).poisson(np.log(4 / 3), shape) * 1.0
+
+
+def terrain(side):
+    """Return rough hills, which a greatest slope of 1 cuts down in places."""
+    e = np.fft.rfft2(np.random.default_rng(0).normal(size=(side, side)))
+    waves = np.hypot.outer(np.fft.fftfreq(side), np.fft.rfftfreq(side)) + 0.005
+    heights = np.fft.irfft2(e / waves**2, (side, side))
+    return heights / np.diff(heights).std()
+
+
 def seasons(n, length, missing=0.0):
     """Return about n values, in rows with one peak each, and ``max_slope``."""
     rng = np.random.default_rng(0)
@@ -177,6 +197,16 @@ def call(case, n):
         y, forest = streams(n)
         options = {"min_slope": 0.001, "smoothing": 1e6, "loss": "quantile", "quantile": 0.25}
         return partial(lipreg.tree_isotonic, y, forest, increasing=False, **options)
+    if function == "points_isotonic":
+        features = 3 if "3 features" in variants else 2
+        x, y = scatter(n * 3 // 100 if features == 3 else n, features)
+        if "median" in variants:
+            y = x.prod(axis=1) + 0.3 * noise("", len(y))
+            return partial(lipreg.points_isotonic, y, x, loss="absolute_error")
+        return partial(lipreg.points_isotonic, y, x)
+    if workload == "carving":
+        y = terrain(round(0.4 * n**0.5))
+        return partial(lipreg.grid_isotonic, y, y_max=y, min_slope=-1, max_slope=1)
     if workload == "100 sigmoids":
         x = np.arange(n // 100) / (n // 100)
         y = 1 / (1 + np.exp(6 - 12 * x)) + 0.3 * noise("", n).reshape(100, -1)
@@ -228,6 +258,7 @@ def call(case, n):
             "quantile": lambda: {"loss": "quantile", "quantile": 0.25},
             "huber": lambda: {"loss": "huber", "delta": 0.5},
             "swinging": lambda: {"weights": np.where(np.arange(n) < n // 2, 1, 2 * n)},
+            "counts": lambda: {"weights": counts(y.shape), "min_slope": 1e-9},
             "weighted": lambda: {"weights": np.random.default_rng(1).uniform(0.5, 2, y.shape)},
         }[variant]()
     return partial(getattr(lipreg, function), *arguments, **options)
@@ -279,7 +310,8 @@ ROBUST = [
 ]
 GRAPHS = [
     *cases("graph_isotonic", ["ramp", "random"]),
-    *cases("grid_isotonic", ["clean", "plane"]),
+    *cases("grid_isotonic", ["clean", "plane", "noise", "noise/counts", "plane/median", "carving"]),
+    *cases("points_isotonic", ["scatter", "scatter/median", "scatter/3 features"]),
 ]
 SMOOTH = [
     *(f"isotonic/curve/L={share}" for share in ("0.03", "0.001", "1e-4", "1e-5", "1e-6")),

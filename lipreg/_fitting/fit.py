@@ -13,6 +13,7 @@ from .._reading.positions import NUMBERS, Scale, scale_from
 from .._reading.state import Immutable, State, read_only, reading, stamped
 from .._reading.times import DAY, in_seconds
 from .curves import Curve, SlopeBounds, bounds_from
+from .surfaces import Surface, surface_from
 
 
 class Fit(Immutable):
@@ -59,6 +60,7 @@ class Fit(Immutable):
     smoothing: float | Floats = 0.0
     slopes: Floats | None = None
     _slope_bounds: SlopeBounds | None = None  # of a smooth fit that can predict
+    _surface: Surface | None = None  # of a fit of points that can predict
     _unit: float = 1.0  # of length, on the scale of the positions
     _group_ends: NDArray[Any] | None  # in the sorted points
     _on_path: bool
@@ -77,11 +79,15 @@ class Fit(Immutable):
         A smooth fit is a curve through its values. It keeps the slope bounds between the points
         too, and its derivative is continuous wherever they allow that.
 
+        A fit of points gives the midpoint of its greatest value at or below a position, and its
+        least at or above it. Where there is none, its least or greatest value stands in.
+
         Parameters
         ----------
         x : array_like
             Positions of the kind that the fit was given; times in any resolution. A fit
-            that was made without ``x`` has its points at 0, 1, 2, ...
+            that was made without ``x`` has its points at 0, 1, 2, ... For a fit of points, the
+            last axis runs over the features.
         nu : {0, 1}, default 0
             With 1, the derivative: per ``per``, or per day, if the positions are times. At a
             corner it is that on the right, but for the last point.
@@ -99,8 +105,12 @@ class Fit(Immutable):
         >>> lipreg.isotonic([1, 3], x=[10, 20]).predict([0, 15, 99])
         array([1., 2., 3.])
         """
+        if self._surface is not None:
+            if as_integer("nu", nu) != 0 or groups is not None:
+                raise ValueError("predict takes no nu and no groups for a fit of points")
+            return self._surface.read(self.values, x)[()]
         if not self._on_path or self.values.ndim != 1:
-            kind = "a batch" if self._on_path else "a forest or a graph"
+            kind = "a batch" if self._on_path or np.ndim(self.loss) else "a forest or a graph"
             raise ValueError(f"predict needs the fit of one path, and this is the fit of {kind}")
         if not self.values.size:
             raise ValueError("predict needs at least one point, and this fit is empty")
@@ -199,6 +209,7 @@ class Fit(Immutable):
             slopes=self.slopes,
             slope_bounds=self._slope_bounds and self._slope_bounds._asdict(),
             unit=self._unit,
+            surface=self._surface and self._surface.state(),
         )
 
     def __setstate__(self, state: object) -> None:
@@ -237,6 +248,8 @@ class Fit(Immutable):
             )
             if fields["format"] >= 4:
                 vars(fit).update(_smoothing_from(fields, fit))
+                if fields["surface"] is not None:
+                    vars(fit)["_surface"] = surface_from(fields["surface"], *values.shape)
             elif fit._scale.is_time:
                 vars(fit)["_unit"] = in_seconds(DAY)
         vars(self).update(vars(fit))

@@ -11,7 +11,7 @@ from .._reading.arguments import as_floats, as_indices, read_bare
 from .._reading.column import Floats, Indices
 from .._reading.data import Data
 from .._reading.errors import InfeasibleError, require
-from .._shapes.layouts import Adjacency, Layout, Series
+from .._shapes.layouts import GraphLayout, Layout, Series
 from .._shapes.path import Path
 from .._shapes.topology import EdgeList, Topology
 from .losses import SQUARED, Loss
@@ -44,7 +44,7 @@ class Batch:
     most: Table
     floor: Table
     ceiling: Table
-    layout: Series | Layout | Adjacency | None
+    layout: Series | Layout | GraphLayout | None
     x: Floats | None  # these two say how to interpolate across gaps
     lengths: Floats | None
     omit_nan: bool

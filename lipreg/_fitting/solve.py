@@ -17,7 +17,7 @@ from .._reading.data import Data
 from .._reading.positions import NUMBERS
 from .._reading.state import read_only
 from .._shapes.groups import Groups
-from .._shapes.layouts import Adjacency
+from .._shapes.layouts import GraphLayout
 from .._shapes.path import Path
 from .._shapes.topology import Topology
 from .curves import SlopeBounds
@@ -100,9 +100,8 @@ def _smooth_fields(
         if isinstance(topology, Groups):
             chosen = chosen.reshape(*data.others, chosen.shape[1])
         else:  # the trees of a forest share one
-            chosen = (chosen[:, 0] if chosen.shape[1] else np.ones(len(chosen))).reshape(
-                data.others
-            )
+            chosen = chosen[:, 0] if chosen.shape[1] else np.ones(len(chosen))
+            chosen = chosen.reshape(data.others)
         used = read_only(chosen) if chosen.ndim else float(chosen)
     bounds = None
     if isinstance(topology, Path | Groups) and not data.others:
@@ -171,7 +170,7 @@ def _driver(
     stop: threading.Event | None = None,
 ) -> Driver | GraphDriver:
     """For the thread whose parts begin at `first`."""
-    if type(batch.layout) is Adjacency:
+    if isinstance(batch.layout, GraphLayout):
         return GraphDriver(batch, solution, progress.reporter(first) if progress else None, stop)
     return Driver(batch, solution, threaded, stop)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from .._fitting.fit import Fit
+from .._fitting.losses import LossName, read_loss
 from .._fitting.problem import Batch, NanPolicy, normalise, step_bounds
 from .._fitting.progress import Progress
 from .._fitting.solve import solve
@@ -31,12 +32,15 @@ def graph_isotonic(
     weights: ArrayLike | None = None,
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
     nan_policy: NanPolicy = "raise",
     axis: int = LAST,
     workers: int = 1,
     progress: bool = False,
 ) -> Fit:
-    """Find the least-squares fit that rises along every edge of a graph, with bounded slopes.
+    """Find the best fit that rises along every edge of a graph, with bounded slopes.
 
     The slopes bound ``(s[v] - s[u]) / length`` on each edge ``(u, v)``. The fit is exact, but
     no polynomial bound on the time is known. It is near linear if the fit joins the vertices
@@ -52,6 +56,7 @@ def graph_isotonic(
         If False, the fit falls along the edges, and the slopes bound the fall.
     {slopes}
     {options}
+    {loss}
     {gaps}
     {axis}
     {workers}
@@ -79,6 +84,7 @@ def graph_isotonic(
     falling = not as_flag("increasing", increasing)
     steps = topology.towards_roots(*step_bounds(topology, min_slope, max_slope))
     batch = normalise(data, topology, falling, steps, weights, y_min, y_max, nan_policy)
+    batch.loss = read_loss(loss, quantile, delta)
     return _solve(data, topology, batch, workers, progress)
 
 
@@ -95,15 +101,19 @@ def grid_isotonic(
     weights: ArrayLike | None = None,
     y_min: ArrayLike | None = None,
     y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
     nan_policy: NanPolicy = "raise",
     axis: int | Sequence[int] | None = None,
     workers: int = 1,
     progress: bool = False,
 ) -> Fit:
-    """Find the least-squares fit that rises along every axis of a grid, with bounded slopes.
+    """Find the best fit that rises along every axis of a grid, with bounded slopes.
 
     This is `graph_isotonic` with an edge from each cell to the next along each axis. `x`,
     `increasing` and the slopes are one value, or a tuple with one entry for each of these axes.
+    On two axes with no greatest slope, it takes near-linear time.
 
     Parameters
     ----------
@@ -128,6 +138,7 @@ def grid_isotonic(
         Finite and >= 0. It broadcasts to `y`.
     y_min, y_max : array_like, optional
         Bounds on the fitted values, which broadcast to `y`. Equal values pin a cell.
+    {loss}
     {gaps}
         It still ties its neighbours together: to leave cells out, use `where`.
     axis : int or tuple of int, optional
@@ -156,6 +167,7 @@ def grid_isotonic(
     grid = Grid(axes) if where is None else PartOfGrid(axes, data.keep(where))
     steps = grid.step_bounds(min_slope, max_slope)
     batch = normalise(data, grid, grid.falling, steps, weights, y_min, y_max, nan_policy)
+    batch.loss = read_loss(loss, quantile, delta)
     return _solve(data, grid, batch, workers, progress)
 
 

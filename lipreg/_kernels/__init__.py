@@ -6,7 +6,8 @@ messages    the recurrence                                         sections 3 an
 path        the solvers on a path                                  sections 4 and 5
 tree        the solvers on a tree                                  sections 6 and 7
 fast_paths  quicker ways to the same fits
-graph       the solver on any graph, by rounds of tree fits
+graph       the solvers on any graph
+splitting   order in two features, on a grid or on points
 smooth      fits with a curvature penalty
 drivers     the way in, and all that surrounds a solver
 

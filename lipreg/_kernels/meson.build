@@ -37,7 +37,8 @@ layers = {
     'quantile_search',
     'solvers',
   ],
-  'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'harmonic'],
+  'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'simplex', 'harmonic'],
+  'splitting': ['table', 'scatter', 'dominance'],
   'smooth': [
     'chains',
     'elimination',
@@ -58,6 +59,7 @@ layers = {
     'gaps',
     'smoother',
     'driver',
+    'two_way',
     'graph_driver',
     'interpolation',
     'curve',

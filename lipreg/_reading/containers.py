@@ -122,7 +122,7 @@ def _from_container(name: str, value: Any) -> Column:
         value = value.magnitude
     if hasattr(type(value), "__dask_graph__"):
         value = value.compute()
-    series = _columns_of(value)
+    series = columns_of(value)
     if series:
         return _stack(name, [_from_series(name, each) for each in series], 1)
     column = _from_series(name, value)
@@ -142,7 +142,7 @@ def _unit_of(value: Any) -> str | None:
     return None
 
 
-def _columns_of(table: Any) -> list[Any]:
+def columns_of(table: Any) -> list[Any]:
     """Those of a table of pandas, polars or Arrow, unless NumPy reads it well as a whole."""
     if hasattr(type(table), "get_columns"):
         return list(table.get_columns())

@@ -10,6 +10,7 @@ from .._reading.positions import NUMBERS, Scale
 from .arrangement import connected
 from .graph import Graph, graph_of
 from .grid_axes import GridAxes
+from .layouts import Adjacency, TwoWay
 from .topology import Steps, inverse_of, positions_along
 
 
@@ -26,7 +27,13 @@ class Grid:
         self._axes, self.order = axes, axes.order
         self.position = None if self.order is None else inverse_of(self.order, n)
         self.falling = len(axes.long) == 1 and not axes.rising[axes.long[0]]
-        self.layout = connected(axes.edges(), n) if len(axes.long) > 1 else None
+        self.layout: TwoWay | Adjacency | None = None
+        if len(axes.long) == 2:
+            shape, rising = [axes.shape[k] for k in axes.long], [axes.rising[k] for k in axes.long]
+            ends, edge_ends = np.array([[n], [2 * n - sum(shape)]], np.intc)
+            self.layout = TwoWay(shape, rising, ends, edge_ends, lambda: connected(axes.edges(), n))
+        elif len(axes.long) > 2:
+            self.layout = connected(axes.edges(), n)
 
     def step_bounds(self, min_slope: Any, max_slope: Any) -> tuple[Steps, Steps]:
         return self._axes.step_bounds(min_slope, max_slope, None)

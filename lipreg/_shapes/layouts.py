@@ -1,5 +1,8 @@
 """The orders in which the kernels take the vertices of paths, trees and graphs."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +29,37 @@ class Adjacency(NamedTuple):
     edge_ends: Ints
 
 
+@dataclass
+class TwoWay:
+    """A grid with two axes. It is an `Adjacency` too, if that is ever asked of it."""
+
+    shape: list[int]
+    rising: list[bool]
+    ends: Ints
+    edge_ends: Ints
+    find_adjacency: Callable[[], Adjacency]
+
+    @cached_property
+    def _adjacency(self) -> Adjacency:
+        return self.find_adjacency()
+
+    @property
+    def first(self) -> Ints:
+        return self._adjacency.first
+
+    @property
+    def arcs(self) -> Ints:
+        return self._adjacency.arcs
+
+
+class Scatter(NamedTuple):
+    """Points in two features, as ``scatter.pxd`` describes them."""
+
+    ranks: Ints
+    ends: Ints
+    edge_ends: Ints
+
+
 class Layout(NamedTuple):
     """A forest in post-order, as ``problem.pxd`` describes it."""
 
@@ -34,6 +68,10 @@ class Layout(NamedTuple):
     up: NDArray[np.intc]
     size: NDArray[np.intc]
     ends: NDArray[np.intc]  # of each tree
+
+
+#: Those that go to the driver of graphs.
+GraphLayout = Adjacency | TwoWay | Scatter
 
 
 def in_post_order(parent: Indices) -> Layout | int:

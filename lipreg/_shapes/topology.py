@@ -6,7 +6,7 @@ import numpy as np
 
 from .._reading.column import Floats, Indices
 from .._reading.positions import Scale
-from .layouts import Adjacency, Layout, Series
+from .layouts import GraphLayout, Layout, Series
 
 #: A number, or one for each edge in the order of the solvers.
 Steps = Floats | float
@@ -22,7 +22,7 @@ class Topology(Protocol):
         """The inverse of `order`."""
 
     @property
-    def layout(self) -> Series | Layout | Adjacency | None:
+    def layout(self) -> Series | Layout | GraphLayout | None:
         """None for one path."""
 
     @property

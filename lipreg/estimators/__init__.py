@@ -21,6 +21,7 @@ try:
     from sklearn.utils.metadata_routing import UNUSED
 
     from ._base import OutOfBounds, ShapeRegression
+    from ._multivariate import MultivariateIsotonicRegression
     from ._samples import Array, in_float32, read_numbers
 except ModuleNotFoundError as _error:
     raise ModuleNotFoundError(
@@ -28,7 +29,13 @@ except ModuleNotFoundError as _error:
         name=_error.name,
     ) from _error
 
-__all__ = ["IsotonicRegression", "UnimodalRegression", "check_increasing", "isotonic_regression"]
+__all__ = [
+    "IsotonicRegression",
+    "MultivariateIsotonicRegression",
+    "UnimodalRegression",
+    "check_increasing",
+    "isotonic_regression",
+]
 
 
 class IsotonicRegression(ShapeRegression, sklearn.isotonic.IsotonicRegression):  # type: ignore[misc]

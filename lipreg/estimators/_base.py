@@ -1,7 +1,6 @@
 """All of an estimator but its shape constraint."""
 
 import math
-import numbers
 from collections.abc import Callable
 from typing import Any, ClassVar, Literal, Self
 
@@ -26,7 +25,15 @@ from .._reading.state import State, reading, stamped
 from .._reading.times import Duration
 from .._shapes.path import Path, unit_of_time
 from ._requests import plain_requests, restore_requests
-from ._samples import Array, in_float32, read_feature, read_on_scale, read_weights, unmasked
+from ._samples import (
+    Array,
+    in_float32,
+    read_feature,
+    read_on_scale,
+    read_weights,
+    require_numbers,
+    unmasked,
+)
 
 OutOfBounds = Literal["nan", "clip", "raise"]
 
@@ -156,10 +163,7 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
             raise ValueError(
                 f"out_of_bounds must be 'nan', 'clip' or 'raise', not {self.out_of_bounds!r}"
             )
-        for name in "max_slope", "min_slope", "y_min", "y_max":
-            value = getattr(self, name)
-            if not isinstance(value, numbers.Real) and not (value is None and name[0] == "y"):
-                raise ValueError(f"{name} must be a number, not {value!r}")
+        require_numbers(self, ["max_slope", "min_slope", "y_min", "y_max"])
 
     @property
     def f_(self) -> Callable[[ArrayLike], Any]:

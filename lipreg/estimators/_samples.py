@@ -1,5 +1,6 @@
 """The estimators' input and output, by scikit-learn's conventions."""
 
+import numbers
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ Array = NDArray[np.floating[Any]]
 def read_feature(X: ArrayLike) -> tuple[Points, Scale]:
     """Like `read_positions`, but float32 stays float32."""
     column = _read("X", X)
-    if _is_numeric(column):
+    if is_numeric(column):
         return read_numbers("X", column), NUMBERS
     points, scale = read_positions("X", column)
     read_numbers("X", scale.floats(points))
@@ -37,7 +38,7 @@ def read_on_scale(T: ArrayLike, scale: Scale | None) -> Floats:
             "resolution, which must be that of the fit; fit it again to use any resolution"
         )
         column = column.values.astype(float)
-    elif scale not in (None, NUMBERS) or not _is_numeric(column):
+    elif scale not in (None, NUMBERS) or not is_numeric(column):
         column = (scale or NUMBERS).read("T", column)
     return np.ascontiguousarray(read_numbers("X", column), float)
 
@@ -65,7 +66,7 @@ def _read(name: str, value: Any) -> Any:
     return column
 
 
-def _is_numeric(column: Any) -> bool:
+def is_numeric(column: Any) -> bool:
     """If so, scikit-learn checks it and words any complaint."""
     if not isinstance(column, Column):
         return True
@@ -100,6 +101,14 @@ def read_weights(given: ArrayLike, n: int) -> Floats:
     if not (weights > 0).any():
         raise ValueError("sample_weight must hold a positive number, but all weights are zero")
     return np.broadcast_to(weights, n)
+
+
+def require_numbers(estimator: object, names: list[str]) -> None:
+    """A value bound may be None too."""
+    for name in names:
+        value = getattr(estimator, name)
+        if not isinstance(value, numbers.Real) and not (value is None and name[0] == "y"):
+            raise ValueError(f"{name} must be a number, not {value!r}")
 
 
 def in_float32(values: Floats, y_min: float | None, y_max: float | None) -> Array:

@@ -6,7 +6,18 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[2] / "lipreg"
-KERNELS = ["core", "act", "messages", "path", "tree", "fast_paths", "graph", "smooth", "drivers"]
+KERNELS = [
+    "core",
+    "act",
+    "messages",
+    "path",
+    "tree",
+    "fast_paths",
+    "graph",
+    "splitting",
+    "smooth",
+    "drivers",
+]
 LAYERS = [
     *(f"_kernels/{name}" for name in KERNELS),
     *["_kernels", "_reading", "_shapes", "_fitting", "_functions", "estimators", "."],

@@ -1,4 +1,4 @@
-"""The mixtures of ``mixtures.py``, on graphs and grids."""
+"""The mixtures of ``mixtures.py``, on graphs, grids and points."""
 
 from dataclasses import dataclass, replace
 
@@ -6,8 +6,8 @@ import cases
 import mixtures
 import numpy as np
 from fast_paths import ALL, allowing
-from graph_oracles import GraphProblem, assert_optimal, grid_edges, is_infeasible
-from oracles import EPS
+from graph_oracles import GraphProblem, assert_optimal, dominance_edges, grid_edges, is_infeasible
+from oracles import EPS, Loss
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -76,11 +76,29 @@ def draw_grid(dice, n):
     return edges, np.diff(places[:, edges]).sum(axis=0).ravel(), places.sum(axis=0), x
 
 
+def draw_points(dice, n):
+    """Return the same, and the features."""
+    rng, n = dice.rng, min(n, 300)
+    x = rng.normal(size=(n, rng.choice([1, 2, 2, 2, 3, 5])))
+    kinds = {
+        "scattered": lambda: x,
+        "tied": lambda: np.round(x * rng.choice([0.5, 3])),
+        "along": lambda: x + 3 * x[:, :1],
+        "across": lambda: x - 0.95 * x.mean(axis=1, keepdims=True),
+    }
+    x = dice.pick("points", kinds)
+    x = x[np.argsort(x.sum(axis=1))]  # so that patterns run upwards
+    edges = dominance_edges(x)
+    return edges, np.ones(len(edges)), np.zeros(n), x
+
+
 def draw(seed, largest=LARGEST):
     dice = mixtures.Dice(seed)
     rng = dice.rng
-    n, on_grid = int(4 * (min(largest, LARGEST) / 4) ** rng.random()), rng.random() < 0.4
-    edges, lengths, heights, *x = (draw_grid if on_grid else draw_graph)(dice, n)
+    n = int(4 * (min(largest, LARGEST) / 4) ** rng.random())
+    kind = rng.choice(["graph", "grid", "points"], p=[0.4, 0.4, 0.2])
+    draws, on_grid = {"graph": draw_graph, "grid": draw_grid, "points": draw_points}, kind == "grid"
+    edges, lengths, heights, *x = draws[kind](dice, n)
     n, m = len(heights), len(edges)
     y, weights = mixtures.draw_data(dice, n), mixtures.draw_weights(dice, n)
     missing, (scale, offset) = mixtures.draw_gaps(dice, n), mixtures.draw_units(dice)
@@ -90,6 +108,8 @@ def draw(seed, largest=LARGEST):
 
     with np.errstate(over="ignore", invalid="ignore"):
         low, high = np.multiply(mixtures.draw_slopes(dice, m or 1, m and not on_grid), scale)
+        if kind == "points" or (on_grid and rng.random() < 0.4):  # these can be split
+            low, high = np.maximum(low, 0).max() * on_grid, np.float64(np.inf)
         steepest = 1e299 / max(lengths.sum(), heights.max(), 1)  # so that float64 can hold the fit
         low, high = np.minimum(low, steepest), np.maximum(high, -steepest)
         least, most = (np.where(lengths > 0, slope * lengths, 0) for slope in (low, high))
@@ -99,7 +119,14 @@ def draw(seed, largest=LARGEST):
     if rng.random() < 0.3:
         problem, flattest, options["increasing"] = problem.falling(), -flattest, False
     floor, ceiling = mixtures.draw_value_bounds(dice, y, flattest)
-    problem = replace(problem, floor=floor, ceiling=ceiling)
+    loss, (filled, fill) = (
+        mixtures.draw_loss(dice, float(scale)),
+        mixtures.draw_fill_values(dice, n, float(scale)),
+    )
+    y, options = np.where(filled, fill, y), options | loss.options
+    problem = replace(
+        problem, y=y, floor=floor, ceiling=ceiling, loss=loss, outlier=filled & (loss != Loss())
+    )
     by_vertex = {"y": y, "weights": problem.weights, "y_min": floor, "y_max": ceiling}
     if rng.random() < 0.5:
         by_vertex |= {"y": np.where(missing, np.nan, y), "weights": weights}
@@ -108,14 +135,20 @@ def draw(seed, largest=LARGEST):
     if on_grid:
         shape, arguments, options["x"] = [len(each) for each in x[0]], [], tuple(x[0])
         options |= {k: np.reshape(v, shape) if np.ndim(v) else v for k, v in by_vertex.items()}
+    elif kind == "points":
+        signs = rng.choice([-1, 1], x[0].shape[1])
+        rising = (signs > 0) == options.get("increasing", True)
+        options = {k: v for k, v in options.items() if "slope" not in k} | by_vertex
+        arguments, options["increasing"] = [x[0] * signs], rising
     else:
         order = rng.permutation(n) if rng.random() < 0.5 else np.arange(n)
         edges = np.argsort(order)[edges]
         options |= {k: v[order] if np.ndim(v) else v for k, v in by_vertex.items()}
-        columns = {k: getattr(problem, k)[order] for k in ("y", "weights", "floor", "ceiling")}
+        names = "y", "weights", "floor", "ceiling", "outlier"
+        columns = {k: getattr(problem, k)[order] for k in names}
         problem = replace(problem, edges=edges, **columns)
         arguments = [lipreg.Graph(edges, None if (lengths == 1).all() else lengths, n=n)]
-    function = "grid_isotonic" if on_grid else "graph_isotonic"
+    function = f"{kind}_isotonic"
     story = " ".join([f"seed {seed}: {function} n={n}", *dice.story])
     return Mixture(function, (options.pop("y"), *arguments), options, problem, lengths, story)
 
@@ -132,9 +165,39 @@ def attempt(mixture, fast_paths):
     values, real = fit.values.ravel(), problem.edges[:, 0] != problem.edges[:, 1]
     assert_optimal(problem, values)
     mixtures.assert_loss(problem, values, fit.loss, "the loss is not that of the values")
+    if mixture.function == "points_isotonic":
+        assert_points_are_read(mixture, fit)
+        return values
     by_edge = problem.least[real], problem.most[real], mixture.lengths[real]
     mixtures.assert_gaps_are_bridged(problem, problem.edges[real].T, by_edge, values)
     return values
+
+
+def assert_points_are_read(mixture, fit):
+    """By `predict`, and in the gaps. As a graph with all pairs as edges, they get the same fit."""
+    problem, (y, x), values = mixture.problem, mixture.arguments, fit.values
+    seen, signs = problem.weights > 0, np.where(mixture.options["increasing"], 1, -1)
+    queries = np.vstack([x, x[::-1] / 2 + x / 2, 3 * x])
+    steps = (queries[:, None] - x[seen]) * signs
+    low = np.where((steps >= 0).all(axis=2), values[seen], values[seen].min()).max(axis=1)
+    high = np.where((steps <= 0).all(axis=2), values[seen], values[seen].max()).min(axis=1)
+    assert (fit.predict(queries) == (low + high) / 2).all(), "wrong predictions"
+    if np.isinf([problem.floor, problem.ceiling]).all():
+        assert (values == fit.predict(x)).all(), "a gap is not predicted"
+    edges = dominance_edges(x * signs)
+    other = lipreg.graph_isotonic(y, edges, **mixture.options | {"increasing": True})
+    assert_alike(problem, values, other.values, "the graph has another fit")
+
+
+def assert_alike(problem, values, others, message):
+    """A robust loss's ties can hang on rounding, unless sums of its weights are exact."""
+    weights = problem.weights[problem.weights > 0]
+    if problem.loss == Loss() or (
+        (np.ptp(weights) == 0 or (weights % 1 == 0).all()) and (weights.max() < 1e5 * weights.min())
+    ):
+        extent, size = mixtures.spread(problem.clipped(values), values)
+        difference = np.abs(values - others)[problem.weights > 0].max()
+        assert difference <= 1e-9 * extent + 16 * EPS * size, message
 
 
 def judge_rearranged_grid(mixture, values):
@@ -153,19 +216,15 @@ def judge_rearranged_grid(mixture, values):
     where = moved(np.ones(y.shape, bool), False)
     fit = lipreg.grid_isotonic(moved(y, np.inf), where=where, **options)
     assert (np.isnan(fit.values) == ~where).all()
-    extent, size = mixtures.spread(mixture.problem, values)
-    seen = moved(mixture.problem.weights.reshape(y.shape) > 0, False)
-    difference = np.abs(fit.values - moved(values.reshape(y.shape), 0))[seen].max()
-    assert difference <= 1e-9 * extent + 16 * EPS * size, "the rearranged grid has another fit"
+    back = fit.values[np.ix_(*map(np.argsort, orders))][tuple(map(slice, y.shape))]
+    assert_alike(mixture.problem, values, back.ravel(), "the rearranged grid has another fit")
 
 
 def judge(mixture):
-    """Raise AssertionError unless the fit is right, with the heaps and on the ACT alone."""
+    """Raise AssertionError unless the fit is right, with the fast paths and without."""
     usual, plain = attempt(mixture, ALL), attempt(mixture, 0)
     assert (usual is None) == (plain is None)
     if usual is not None:
-        extent, size = mixtures.spread(mixture.problem, usual)
-        difference = np.abs(usual - plain)[mixture.problem.weights > 0].max()
-        assert difference <= 1e-9 * extent + 16 * EPS * size, "the fast paths disagree"
+        assert_alike(mixture.problem, usual, plain, "the fast paths disagree")
         if mixture.function == "grid_isotonic":
             judge_rearranged_grid(mixture, usual)

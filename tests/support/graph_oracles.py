@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from oracles import EPS, Loss, brief
+from oracles import EPS, Loss, Problem, brief
 from scipy import sparse
+from scipy.optimize import linprog
 from scipy.sparse.csgraph import maximum_flow
 
 
@@ -20,18 +21,21 @@ class GraphProblem:
     weights: np.ndarray = 1.0
     floor: np.ndarray = -math.inf
     ceiling: np.ndarray = math.inf
-    loss = Loss()
+    loss: Loss = Problem.loss
+    outlier: np.ndarray = False
+    clipped = Problem.clipped
 
     def __post_init__(self):
         self.y, self.edges = np.ravel(self.y) * 1.0, np.reshape(self.edges, (-1, 2)).astype(int)
         for name in "least", "most", "weights", "floor", "ceiling":
             size = len(self.edges) if name in ("least", "most") else len(self.y)
             setattr(self, name, np.broadcast_to(np.ravel(getattr(self, name)), size) * 1.0)
+        self.outlier = np.broadcast_to(self.outlier, self.y.shape)
 
     def options(self):
         names = {"min_slope": "least", "max_slope": "most", "y_min": "floor", "y_max": "ceiling"}
         options = {option: brief(getattr(self, name)) for option, name in names.items()}
-        return options | {"weights": brief(self.weights)}
+        return options | self.loss.options | {"weights": brief(self.weights)}
 
     def falling(self):
         return replace(self, least=-self.most, most=-self.least)
@@ -100,13 +104,18 @@ def assert_optimal(problem, s, tolerance=1e-9):
     room = s[heads] - s[tails] - least
     assert (room >= np.where(least == 0, 0, -8 * EPS * np.abs(s).max())).all()
 
+    problem = problem.clipped(s)
     both = np.append(problem.y[observed], s)
     slack = tolerance * np.ptp(both) + 8 * EPS * np.abs(both).max()
     touch = 0.02 * slack + 8 * EPS * np.abs(both).max()
     residual = np.where(observed, s - problem.y, 0) / (slack or 1)
     weights, tight = problem.weights / problem.weights.max(), room <= touch
-    up = np.where(s >= problem.ceiling - touch, -np.inf, weights * (-residual - 1))
-    down = np.where(s <= problem.floor + touch, -np.inf, weights * (residual - 1))
+    low, high = (problem.loss.in_units_of(slack or 1).force(residual + k, k) for k in (-1, 1))
+    if problem.loss != Loss():
+        low, high = low - 1e-13 * abs(low), high + 1e-13 * abs(high)
+        low, high = np.divide([low, high], np.abs([low, high]).max() or 1)
+    up = np.where(s >= problem.ceiling - touch, -np.inf, -weights * high)
+    down = np.where(s <= problem.floor + touch, -np.inf, weights * low)
     assert can_send(up, tails[tight], heads[tight]), "some vertices are free to rise"
     assert can_send(down, heads[tight], tails[tight]), "some vertices are free to fall"
 
@@ -131,3 +140,21 @@ def quadratic_program(problem):
     )
     assert solver.solve() == piqp.PIQP_SOLVED
     return np.array(solver.result.x)
+
+
+def linear_programs(problem):
+    """The least and the greatest optimal fit under a quantile's loss, by HiGHS."""
+    (tails, heads, least), n = problem.arcs(), len(problem.y)
+    one, costs = sparse.identity(n, format="csr"), np.outer(problem.loss.slopes, problem.weights)
+    steps = sparse.hstack([one[tails] - one[heads], sparse.csr_array((len(least), 2 * n))])
+    bounds = [*zip(problem.floor, problem.ceiling, strict=True), *[(0, np.inf)] * (2 * n)]
+    fixed = {"A_eq": sparse.hstack([one, one, -one]), "b_eq": problem.y, "bounds": bounds}
+    costs, total = np.append(np.zeros(n), costs), np.append(problem.weights > 0, np.zeros(2 * n))
+    best = linprog(costs, steps, -least, **fixed).fun
+    optimal = sparse.vstack([steps, costs[None]]), np.append(-least, best + 1e-9)
+    return [linprog(sign * total, *optimal, **fixed).x[:n] for sign in (1, -1)]
+
+
+def dominance_edges(x):
+    """All pairs."""
+    return np.argwhere((x[:, None] <= x[None]).all(axis=2))

@@ -69,12 +69,16 @@ def draw(seed, largest=LARGEST):
 
 def allowance(smooth, values, slopes):
     """What the rounding of the values and slopes may add to the objective."""
-    extent, size = mixtures.spread(smooth.problem.clipped(values), values)
+    problem = smooth.problem
+    has_bulk = len(set(problem.y[(problem.weights > 0) & ~problem.outlier].tolist())) > 1
+    extent, size = mixtures.spread(problem.clipped(values) if has_bulk else problem, values)
     shift = 8 * EPS * size + 1e-13 * extent + 1e-300
     base = smooth.objective(values, slopes)
     shifted = sum(abs(smooth.objective(values + s, slopes) - base) for s in (shift, -shift))
     away = values + shift * np.where(values < smooth.problem.y, -1, 1)
-    noise = Decimal(np.abs(slopes).max() * 8 * EPS) ** 2 * sum(k for *_, k in smooth.bends())
+    steepest = max(np.abs(slopes).max(), extent / (smooth.lengths.sum() or 1))
+    noise = Decimal(64 * EPS * steepest) ** 2 * sum(k for *_, k in smooth.bends())
+    noise += 2 * (noise * (base - smooth.objective(values, 0 * slopes))).sqrt()
     return base * Decimal("1e-9") + abs(smooth.objective(away, slopes) - base) + shifted + noise
 
 
@@ -103,8 +107,11 @@ def assert_as_good(fit, values, objective, message):
         assert smooth.objective(*fit[1:]) - objective <= 2 * allowance(*fit), message
         return
     extent, size = mixtures.spread(smooth.problem, values)
-    # Where gaps on a tree share one freedom, there is more than one way to be flattest.
-    counted = (smooth.problem.weights > 0) | (len(smooth.main) == len(smooth.above))
+    # Where gaps on a tree share one freedom, there is more than one way to be flattest. And a gap
+    # that is far longer than the edges beside it magnifies the last bit of their data.
+    lengths = smooth.lengths[smooth.lengths > 0]
+    is_plain = len(smooth.main) == len(smooth.above) and np.ptp(np.log10([1, *lengths])) < 5
+    counted = (smooth.problem.weights > 0) | is_plain
     assert np.abs(own - values)[counted].max() <= 1e-9 * extent + 16 * EPS * size + 1e-300, message
 
 

@@ -15,6 +15,7 @@ from ..core.workspace cimport Workspace, count_work, take_doubles
 from ..fast_paths.solvers cimport PathSolver, Solver, TreeSolver
 from ..fast_paths.switches cimport (
     ACTIVE_SET,
+    CLAMPING,
     COARSE,
     FAULTY,
     FORCED,
@@ -25,6 +26,7 @@ from ..fast_paths.switches cimport (
     POOLING,
     PRUNING,
     SHORT,
+    SPLITTING,
     STACKS,
     SUMMIT,
     USUAL,
@@ -60,6 +62,8 @@ FAST_PATHS = {
     "newton": NEWTON,
     "summit": SUMMIT,
     "active set": ACTIVE_SET,
+    "splitting": SPLITTING,
+    "clamping": CLAMPING,
 }
 SWITCHES = {"forced": FORCED, "faulty": FAULTY}
 

@@ -2,26 +2,33 @@
 
 cimport cython
 from libc.math cimport INFINITY, NAN
+from libc.string cimport memcpy
 
 from ..act.shear_nodes cimport ShearPool
-from ..core.loss cimport set_loss
-from ..core.problem cimport Clash, Column, Interval, Problem, at, bounds_at
+from ..core.loss cimport Loss, is_squared, set_loss
+from ..core.problem cimport Clash, Column, Interval, Problem, at, bounds_at, extent_of, tolerance_of
 from ..core.scalars cimport clamp, lesser
 from ..core.workspace cimport Workspace, count_work, take_doubles
-from ..fast_paths.switches cimport USUAL
+from ..fast_paths.switches cimport CLAMPING, SPLITTING, USUAL
 from ..graph.envelopes cimport (
     SHOWN,
     Cycle,
     clamp_on_graph,
     enforce_on_graph,
+    fit_by_clamping,
     is_infeasible,
     lift_ceilings,
 )
 from ..graph.harmonic cimport aim_gaps
-from ..graph.network cimport Arc, Network
+from ..graph.network cimport Arc, Network, give_up
 from ..graph.rounds cimport fit_graph
-from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, scale, survey
+from ..graph.simplex cimport fit_by_simplex
+from ..splitting.scatter cimport split_points
+from ..splitting.table cimport clamp_gaps, split_table
+from .feasibility cimport has_scalar_bounds
+from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, scale_keeping_delta, survey
 from .tables cimport Table, Tables, column_of, read_part, read_table, read_tables
+from .two_way cimport TwoWay, find_ramp, level_problem, put_ramp_on
 
 from .driver import Unsolvable
 
@@ -38,8 +45,13 @@ cdef class GraphDriver:
     cdef object batch  # keeps the tables alive
     cdef Tables tables
     cdef Table lengths
-    cdef const int[::1] first, ends, edge_ends
+    cdef const int[::1] ends, edge_ends
+    cdef const int[::1] first  # these two are None until they are needed
     cdef const int[:, ::1] arcs
+    cdef const int[::1] ranks  # of points in two features, which have no arcs; or None
+    cdef TwoWay grid           # its sizes are 0 for any other graph
+    cdef Loss loss
+    cdef int denominator
     cdef bint omit_nan
     cdef double[:, ::1] values, losses
 
@@ -53,8 +65,13 @@ cdef class GraphDriver:
         self.batch, self.omit_nan = batch, batch.omit_nan
         read_tables(batch, &self.tables)
         read_table(1.0 if batch.lengths is None else batch.lengths[None], &self.lengths)
-        self.first, self.arcs = batch.layout.first, batch.layout.arcs
+        delta, left, right, self.denominator = batch.loss
+        set_loss(&self.loss, delta, left, right)
         self.ends, self.edge_ends = batch.layout.ends, batch.layout.edge_ends
+        self.ranks = getattr(batch.layout, "ranks", None)
+        self.first, self.arcs = None, None
+        if hasattr(batch.layout, "rising") and fast_paths & SPLITTING:
+            self.grid.size, self.grid.rising = batch.layout.shape, batch.layout.rising
         self.values, self.losses = solution.values, solution.losses
         self.space = Workspace.__new__(Workspace, stop, fast_paths)
         self.space.report = report
@@ -78,20 +95,26 @@ cdef class GraphDriver:
         self.row, self.component = row, component
         self.start = self.ends[component - 1] if component else 0
         read_part(&self.tables, row, self.start, edge, problem)
-        set_loss(&problem.loss, INFINITY, INFINITY, INFINITY)
+        problem.loss = self.loss
         problem.n = self.ends[component] - self.start
         problem.edges = self.edge_ends[component] - edge
         problem.up = problem.size = NULL
-        given.first, given.arcs = &self.first[self.start], <const Arc*>&self.arcs[0, 0]
         given.lengths = column_of(&self.lengths, 0, edge)
         self.space.taken = 0
         self.fit(&given, &self.values[row, self.start], &self.losses[row, component])
         return count_work(self.space, 1)
 
-    cdef int fit(self, const Network* given, double* values, double* loss) except -1 nogil:
+    cdef int add_arcs(self, Network* network) except -1 nogil:
+        """A grid that is split can do without them, so it lists them only when it is asked."""
+        if self.first is None:
+            with gil:
+                self.first, self.arcs = self.batch.layout.first, self.batch.layout.arcs
+        network.first, network.arcs = &self.first[self.start], <const Arc*>&self.arcs[0, 0]
+        return 0
+
+    cdef int fit(self, Network* given, double* values, double* loss) except -1 nogil:
         cdef Network scaled = given[0]
         cdef Units units
-        cdef Clash clash
         cdef int v, n = given.problem.n
         cdef int verdict = survey(self.space, &given.problem, self.omit_nan, &scaled.problem)
         if verdict == NOT_FINITE:
@@ -102,27 +125,100 @@ cdef class GraphDriver:
             for v in range(n):
                 values[v] = NAN
             return 0
+        scale_keeping_delta(self.space, &scaled.problem, self.denominator, &units)
+        cdef bint splits = self.ranks is not None or (
+            self.grid.size[0] and find_ramp(self.space, &scaled.problem, &self.grid)
+        )
+        cdef Interval bounds = bounds_at(&given.problem, 0)
+        # Such constraints are known to be feasible, and a clamp takes out their rounding errors.
+        cdef bint is_simple = self.ranks is not None or (
+            splits and has_scalar_bounds(&given.problem) and bounds.low <= bounds.high
+        )
+        if not is_simple:
+            self.require_feasible(given)
+            self.add_arcs(&scaled)
+        if self.ranks is not None:
+            self.split(&scaled.problem, values)
+        elif splits:
+            self.fit_two_way(&scaled, values)
+        else:
+            self.fit_network(&scaled, units.centre != 0, values)
+        if not restore(&units, values, n):
+            self.fail("overflow", NULL)
+        if not is_simple:
+            if units.exponent or units.centre or scaled.problem.gaps:
+                enforce_on_graph(self.space, given, INFINITY, values)
+        elif given.problem.bounded and has_scalar_bounds(&given.problem):
+            for v in range(n):
+                values[v] = clamp(values[v], bounds.low, bounds.high)
+        loss[0] = loss_of(&given.problem, scaled.problem.gaps, values)
+        return 0
+
+    cdef int require_feasible(self, Network* given) except -1 nogil:
         cdef unsigned char* cycles_are_met = &self.cycles_are_met[self.component]
+        cdef Clash clash
+        self.add_arcs(given)
         if is_infeasible(self.space, given, cycles_are_met[0], &self.cycle, &clash):
             if self.cycle.length:
                 self.fail("cycle", NULL)
             self.fail("infeasible", &clash)
         cycles_are_met[0] = True
-
-        scale(self.space, &scaled.problem, 0, &units)
-        # Bounds that are met up to rounding can miss by far more than that, once they are centred.
-        if units.centre and scaled.problem.bounded:
-            lift_ceilings(self.space, &scaled, take_doubles(self.space, n))
-        if scaled.problem.gaps:
-            self.fit_with_gaps(&scaled, values)
-        else:
-            fit_graph(self.pool, &scaled, values)
-        if not restore(&units, values, n):
-            self.fail("overflow", NULL)
-        if units.exponent or units.centre or scaled.problem.gaps:
-            enforce_on_graph(self.space, given, INFINITY, values)
-        loss[0] = loss_of(&given.problem, scaled.problem.gaps, values)
         return 0
+
+    cdef int split(self, const Problem* problem, double* values) except -1 nogil:
+        """Under a robust loss, twice: for the least fit and for the greatest."""
+        cdef int v, greatest, fits = 1 if is_squared(&problem.loss) else 2
+        cdef double* fit = values
+        for greatest in range(fits):
+            fit = take_doubles(self.space, problem.n) if greatest else values
+            if self.ranks is None:
+                split_table(self.space, problem, self.grid.size[1], greatest, fit)
+            else:
+                split_points(self.space, problem, &self.ranks[0], greatest, fit)
+        for v in range(problem.n if fits == 2 else 0):
+            values[v] = 0.5 * (values[v] + fit[v])
+        return 0
+
+    cdef int fit_two_way(self, Network* network, double* values) except -1 nogil:
+        cdef Problem level = network.problem
+        cdef double* fit
+        cdef int v
+        level_problem(self.space, &self.grid, &level)
+        self.split(&level, values)
+        if level.gaps:
+            self.space.release()
+            self.add_arcs(network)
+            fit = take_doubles(self.space, level.n)
+            memcpy(fit, values, level.n * sizeof(double))
+            put_ramp_on(&self.grid, 1, values)
+            aim_gaps(self.space, network, SETTLED, values)
+            put_ramp_on(&self.grid, -1, values)
+            for v in range(level.n):
+                values[v] = fit[v] if at(level.weight, v) > 0 else values[v]
+            clamp_gaps(self.space, &level, self.grid.size[1], values)
+        put_ramp_on(&self.grid, 1, values)
+        return 0
+
+    cdef int fit_network(self, Network* network, bint centred, double* values) except -1 nogil:
+        cdef const Problem* problem = &network.problem
+        # Bounds that are met up to rounding can miss by far more than that, once they are centred.
+        if centred and problem.bounded:
+            lift_ceilings(self.space, network, take_doubles(self.space, problem.n))
+        if self.space.fast_paths & CLAMPING and not (problem.gaps or has_scalar_bounds(problem)):
+            if fit_by_clamping(self.space, network, values):
+                return 0
+        if not is_squared(&problem.loss):
+            return self.fit_robustly(network, values)
+        if problem.gaps:
+            return self.fit_with_gaps(network, values)
+        return fit_graph(self.pool, network, values)
+
+    cdef int fit_robustly(self, const Network* network, double* values) except -1 nogil:
+        fit_by_simplex(self.space, network, values)
+        if network.problem.gaps:
+            self.fill_gaps(network, SETTLED, values)
+        cdef double limit = 4 * tolerance_of(extent_of(&network.problem, values))
+        return 0 if enforce_on_graph(self.space, network, limit, values) <= limit else give_up()
 
     cdef int fit_with_gaps(self, const Network* network, double* values) except -1 nogil:
         """For the rounds, the gaps get a weight that is too small to move anything else.

@@ -28,6 +28,10 @@ cdef struct Units:
 cdef int survey(Workspace space, const Problem* given, bint omit_nan, Problem* out) except -1 nogil
 # Scale a surveyed problem. `denominator` is that of a quantile which is a simple fraction, or 0.
 cdef int scale(Workspace space, Problem* problem, int denominator, Units* units) except -1 nogil
+# For a solver whose accuracy does not depend on outliers: Huber's ramp stays as narrow as it is.
+cdef int scale_keeping_delta(
+    Workspace space, Problem* problem, int denominator, Units* units
+) except -1 nogil
 cdef bint restore(const Units* units, double* values, int n) noexcept nogil
 cdef void restore_losses(const Units* units, double* losses, int n) noexcept nogil
 cdef double loss_of(const Problem* given, bint gaps, const double* values) noexcept nogil

@@ -18,7 +18,7 @@ from ..core.pairs cimport (
     subtract,
     total,
 )
-from ..core.problem cimport Column, Interval, at, flattest, parent_of, step_at
+from ..core.problem cimport Column, Interval, at, flattest, longest_step, parent_of, step_at
 from ..core.scalars cimport clamp, exponent_of, greater, lesser
 from ..core.workspace cimport take_doubles
 
@@ -205,6 +205,17 @@ cdef int scale(Workspace space, Problem* problem, int denominator, Units* units)
     if problem.bounded:
         rescale(space, &problem.floor, n, units.centre, units.exponent)
         rescale(space, &problem.ceiling, n, units.centre, units.exponent)
+    return 0
+
+
+cdef int scale_keeping_delta(
+    Workspace space, Problem* problem, int denominator, Units* units
+) except -1 nogil:
+    cdef double delta = problem.loss.delta
+    scale(space, problem, denominator, units)
+    if 0 < delta < INFINITY:  # no residual is beyond the longest step
+        delta = greater(lesser(ldexp(delta, -units.exponent), longest_step(problem)), DBL_MIN)
+        set_loss(&problem.loss, delta, delta, delta)
     return 0
 
 

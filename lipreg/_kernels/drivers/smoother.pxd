@@ -5,6 +5,7 @@
 
 cimport cython
 
+from .bulk cimport Bulk
 from ..core.problem cimport Interval, Problem
 from ..core.workspace cimport Workspace
 from ..fast_paths.solvers cimport PathSolver
@@ -37,6 +38,9 @@ cdef class Smoother:
     cdef int choose(self, const Problem* given, Py_ssize_t start) except -1 nogil
     # The problem is surveyed. Return the mode.
     cdef int fit(self, const Problem* problem, Py_ssize_t start, Task task) except -2 nogil
+    cdef int fit_outwards(
+        self, const Problem* problem, const Edges* edges, Bulk* bulk, double* size, Task task
+    ) except -3 nogil
     cdef int fit_clipped(
         self, const Problem* problem, const Edges* edges, Interval kept, Task task
     ) except -3 nogil

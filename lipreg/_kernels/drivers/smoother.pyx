@@ -5,7 +5,7 @@ from libc.float cimport DBL_MAX, DBL_MIN
 from libc.math cimport INFINITY, fabs, ldexp
 from libc.string cimport memset
 
-from .bulk cimport Bulk, centre_on_zero, find_bulk
+from .bulk cimport centre_on_zero, find_bulk
 from ..core.loss cimport is_squared
 from ..core.problem cimport NO_MODE, at, everything
 from ..core.scalars cimport clamp, greater, lesser
@@ -22,7 +22,6 @@ from .tables cimport column_of, read_table
 
 cdef enum:
     STRAYED = -2
-    WIDENINGS = 8  # of the clip, before the data are taken as they are
 
 
 cdef inline Interval kept_by(const Bulk* bulk) noexcept nogil:
@@ -109,21 +108,30 @@ cdef class Smoother:
         cdef Bulk bulk
         cdef bint robust = not is_squared(&problem.loss)
         cdef double size = greater(-problem.hull.low, problem.hull.high)
-        cdef int _, finer, found = STRAYED
-        for _ in range(WIDENINGS if robust and find_bulk(problem, &bulk) else 0):
-            found = self.fit_clipped(problem, &edges, kept_by(&bulk), task)
-            if found != STRAYED or bulk.radius > size:
-                size = lesser(size, fabs(bulk.centre) + bulk.radius)
-                break
-            bulk.radius *= 2.0**12
+        cdef int finer, found = STRAYED
+        if robust and find_bulk(problem, &bulk):
+            found = self.fit_outwards(problem, &edges, &bulk, &size, task)
         if found == STRAYED:
             found = self.fit_clipped(problem, &edges, everything(), task)
         while robust and centre_on_zero(problem, task.values, size, &bulk):
-            finer, size = self.fit_clipped(problem, &edges, kept_by(&bulk), task), bulk.radius
+            finer = self.fit_outwards(problem, &edges, &bulk, &size, task)
             if finer == STRAYED:
                 break
             found = finer
         return found
+
+    cdef int fit_outwards(
+        self, const Problem* problem, const Edges* edges, Bulk* bulk, double* size, Task task
+    ) except -3 nogil:
+        """Widen the clip until a fit does not stray, and then set the `size` of its data."""
+        cdef int found, widenings = 0
+        while bulk.radius < size[0] / 2:
+            found = self.fit_clipped(problem, edges, kept_by(bulk), task)
+            if found != STRAYED:
+                size[0] = lesser(size[0], fabs(bulk.centre) + bulk.radius)
+                return found
+            bulk.radius, widenings = ldexp(bulk.radius, 12 << widenings // 4), widenings + 1
+        return STRAYED
 
     cdef int fit_clipped(
         self, const Problem* problem, const Edges* edges, Interval kept, Task task

@@ -15,6 +15,7 @@ cdef enum FastPath:
     SUMMIT = 1024
     ACTIVE_SET = 2048
     SPLITTING = 4096
-    USUAL = 8191
-    FORCED = 8192   # use the others also where they cannot pay, and let them risk more
-    FAULTY = 16384  # spoil each fit before `require_optimal` sees it
+    CLAMPING = 8192
+    USUAL = 16383
+    FORCED = 16384  # use the others also where they cannot pay, and let them risk more
+    FAULTY = 32768  # spoil each fit before `require_optimal` sees it

@@ -33,5 +33,15 @@ cdef double enforce_on_graph(
 # then to the midpoint of their envelopes from above and below. No vertex need move farther.
 cdef int clamp_on_graph(Workspace space, const Network* network, double* values) except -1 nogil
 
+# The midpoint of the least and the greatest values that keep the constraints, which are finite.
+# Given values that keep them stay where the two differ only by rounding.
+cdef int midpoint_of_envelopes(
+    Workspace space, const Network* network, double* values
+) except -1 nogil
+
+# Clamp the data into the room that the value bounds leave each vertex, and say whether that keeps
+# the steps. If so, no vertex could be nearer to its y, so it is the fit under every loss.
+cdef int fit_by_clamping(Workspace space, const Network* network, double* values) except -1 nogil
+
 # Raise each ceiling to the envelope of the floors. `room` takes n new ones.
 cdef int lift_ceilings(Workspace space, Network* network, double* room) except -1 nogil

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from ..core.misses cimport Misses, are_rounding, note_edge
-from ..core.problem cimport Column, Interval, Problem, at, flattest, least_sum, step_at
+from ..core.problem cimport Column, Interval, Problem, at, flattest, hull_of, least_sum, step_at
 from ..core.scalars cimport clamp, greater, lesser
 from ..core.workspace cimport count_work, take_doubles
 from .network cimport NONE, Arc, step_along
@@ -208,18 +208,50 @@ cdef double enforce_on_graph(
     return moved
 
 
+cdef double* find_envelopes(
+    Workspace space, const Network* network, Label** label
+) except NULL nogil:
+    """Of the floors, and after them of the ceilings, in scratch memory that is not kept."""
+    cdef int v, n = network.problem.n
+    label[0] = <Label*>space.take(n * sizeof(Label))
+    cdef double* low = take_doubles(space, 2 * <size_t>n)
+    space.taken -= 2
+    raise_floors(space, network, low, label[0])
+    for v in range(n):
+        low[n + v] = at(network.problem.ceiling, v)
+    push_out(space, network, -1, NULL, low + n, label[0])
+    return low
+
+
+cdef int midpoint_of_envelopes(
+    Workspace space, const Network* network, double* values
+) except -1 nogil:
+    cdef Label* label
+    cdef const double* low = find_envelopes(space, network, &label)
+    cdef Interval hull = hull_of(&network.problem, values)
+    cdef int v, n = network.problem.n
+    for v in range(n):
+        if fabs(low[n + v] - low[v]) > 2.0**-42 * greater(hull.high, -hull.low):
+            values[v] = 0.5 * (low[v] + low[n + v])
+    return 0
+
+
+cdef int fit_by_clamping(Workspace space, const Network* network, double* values) except -1 nogil:
+    cdef Label* label
+    cdef const double* low = find_envelopes(space, network, &label)
+    cdef int v, n = network.problem.n
+    for v in range(n):
+        values[v] = clamp(network.problem.y[v], low[v], low[n + v])
+    return keeps_constraints(space, network, values)
+
+
 cdef int clamp_on_graph(Workspace space, const Network* network, double* values) except -1 nogil:
     if keeps_constraints(space, network, values):
         return 0
     cdef int v, n = network.problem.n
-    cdef Label* label = <Label*>space.take(n * sizeof(Label))
-    cdef double* low = take_doubles(space, 2 * <size_t>n)
+    cdef Label* label
+    cdef double* low = find_envelopes(space, network, &label)
     cdef double* high = low + n
-    space.taken -= 2
-    raise_floors(space, network, low, label)
-    for v in range(n):
-        high[v] = at(network.problem.ceiling, v)
-    push_out(space, network, -1, NULL, high, label)
     for v in range(n):
         if low[v] > high[v]:
             low[v] = high[v] = 0.5 * (low[v] + high[v])

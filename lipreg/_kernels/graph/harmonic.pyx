@@ -12,13 +12,14 @@ cdef enum:
 
 
 cdef struct Entry:
-    int column
+    int row, column
     double conductance
 
 
 cdef struct System:
     # The Laplacian on the gaps, in breadth-first order. Only the entries below its diagonal are
-    # stored: those of row k are from first[k] up to first[k + 1].
+    # stored: those of row k are from first[k] up to first[k + 1]. Rows are short and uneven, so one
+    # loop over all entries is far quicker than one for each row.
     int count
     int* first
     Entry* entries
@@ -65,7 +66,7 @@ cdef void assemble(
             column = row[arc.head]
             if 0 <= column < k:
                 if latest[column] < system.first[k]:
-                    system.entries[used], latest[column] = Entry(column, 0), used
+                    system.entries[used], latest[column] = Entry(k, column, 0), used
                     used += 1
                 system.entries[latest[column]].conductance += conductance
         system.pivots[k] = system.diagonal[k]
@@ -73,42 +74,42 @@ cdef void assemble(
 
 
 cdef void factorise(System* system) noexcept nogil:
+    """Most of the fill that is dropped goes to the diagonal, as in the modified factor."""
     cdef const Entry* entry
+    cdef double total, share
     cdef int k, index
     for k in range(system.count - 1, -1, -1):
-        system.pivots[k] = 1 / greater(system.pivots[k], 2.0**-48 * system.diagonal[k])
+        system.pivots[k], total = 1 / greater(system.pivots[k], 2.0**-48 * system.diagonal[k]), 0
+        for index in range(system.first[k], system.first[k + 1]):
+            total += system.entries[index].conductance
         for index in range(system.first[k], system.first[k + 1]):
             entry = system.entries + index
-            system.pivots[entry.column] -= system.pivots[k] * entry.conductance * entry.conductance
+            share = entry.conductance + 0.75 * (total - entry.conductance)
+            system.pivots[entry.column] -= system.pivots[k] * entry.conductance * share
 
 
 cdef void precondition(const System* system, const double* residual, double* out) noexcept nogil:
-    cdef double total
-    cdef int k, index
+    cdef Entry entry
+    cdef int k, entries = system.first[system.count]
     for k in range(system.count):
-        out[k] = residual[k]
-    for k in range(system.count - 1, -1, -1):
-        total = system.pivots[k] * out[k]
-        for index in range(system.first[k], system.first[k + 1]):
-            out[system.entries[index].column] += system.entries[index].conductance * total
-    for k in range(system.count):
-        total = out[k]
-        for index in range(system.first[k], system.first[k + 1]):
-            total += system.entries[index].conductance * out[system.entries[index].column]
-        out[k] = system.pivots[k] * total
+        out[k] = system.pivots[k] * residual[k]
+    for k in range(entries - 1, -1, -1):
+        entry = system.entries[k]
+        out[entry.column] += system.pivots[entry.column] * entry.conductance * out[entry.row]
+    for k in range(entries):
+        entry = system.entries[k]
+        out[entry.row] += system.pivots[entry.row] * entry.conductance * out[entry.column]
 
 
 cdef void multiply(const System* system, const double* vector, double* out) noexcept nogil:
     cdef Entry entry
-    cdef double total
-    cdef int k, index
+    cdef int k
     for k in range(system.count):
-        total = system.diagonal[k] * vector[k]
-        for index in range(system.first[k], system.first[k + 1]):
-            entry = system.entries[index]
-            total -= entry.conductance * vector[entry.column]
-            out[entry.column] -= entry.conductance * vector[k]
-        out[k] = total
+        out[k] = system.diagonal[k] * vector[k]
+    for k in range(system.first[system.count]):
+        entry = system.entries[k]
+        out[entry.row] -= entry.conductance * vector[entry.column]
+        out[entry.column] -= entry.conductance * vector[entry.row]
 
 
 cdef inline double dot(const double* a, const double* b, int count) noexcept nogil:
@@ -147,7 +148,7 @@ cdef int aim_gaps(
             largest = greater(largest, fabs(image[k]))
         multiply(&system, direction, image)
         length, earlier = energy / dot(direction, image, count), energy
-        if largest <= 2.0**-48 * (high - low) or not 0 < length < 2.0**100:
+        if largest <= 2.0**-44 * (high - low) or not 0 < length < 2.0**100:
             break
         for k in range(count):
             aims[k] += length * direction[k]

@@ -1,7 +1,7 @@
 # The normal form of one connected graph.
 #
-# It is a Problem with the squared loss, whose step bounds are by edge and whose `up` is NULL. The
-# edge (u, v) bounds s[v] - s[u]. It is an arc of u, and turned round it is an arc of v.
+# It is a Problem whose step bounds are by edge, and whose `up` is NULL. The edge (u, v)
+# bounds s[v] - s[u]. It is an arc of u, and turned round it is an arc of v.
 
 from ..core.problem cimport Column, Interval, Problem, reversed_step, step_at
 

@@ -1,6 +1,6 @@
 """Following the central path."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, ldexp
 from libc.string cimport memset
 
 from ..core.problem cimport Interval, at, flattest
@@ -8,7 +8,7 @@ from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from ..core.workspace cimport count_work
 from .elimination cimport Quadratic, Row, Terms, find_step, squared_loss_at, take_rows
 from .loosening cimport make_feasible
-from .model cimport has_data, lever_of, objective_of, parent_in, slopes_at, stiffness_at
+from .model cimport has_data, least_force, lever_of, objective_of, parent_in, slopes_at, stiffness_at
 
 cdef enum:
     # The bounds that a node has:
@@ -17,8 +17,8 @@ cdef enum:
     FLOOR = 4
     CEILING = 8
     ACTIVE = 2  # a slack up to this is
-    MOST_STEPS = 300
-    ATTEMPTS = 3
+    MOST_STEPS = 250
+    ATTEMPTS = 4
 
 cdef double TOLERANCE = 2.0**-44, FINE = 1 / TOLERANCE
 
@@ -43,7 +43,6 @@ cdef struct Survey:
     # Of the steps of all pairs.
     double overshoot  # the greatest share of a slack or force that its step would take away
     double gap[3]     # of those that are not active, as a polynomial in the length of the step
-    double inactive   # their number
     double strain     # how far the others are from their bounds at most, in tolerances
     bint settled      # the full step leaves all on their side
 
@@ -66,7 +65,6 @@ cdef inline void note_step(
         survey.gap[0] += (slack - 1) * force
         survey.gap[1] += (slack - 1) * force_step + force * slack_step
         survey.gap[2] += slack_step * force_step
-        survey.inactive += 1
         survey.settled &= -slack <= slack_step <= slack
     else:
         survey.strain = greater(survey.strain, fabs(slack - 1))
@@ -170,9 +168,9 @@ cdef int newton_step(
     return count_work(space, barrier.count)
 
 
-cdef double advance(const Barrier* barrier, double length) noexcept nogil:
+cdef double advance(Barrier* barrier, double length) noexcept nogil:
     """Return the largest step of a value, as a share of their magnitude."""
-    cdef double largest = 0, magnitude = 1
+    cdef double largest = 0, magnitude = 1, gap = 0, inactive = 0
     cdef Pair* pair
     cdef size_t k
     for k in range(<size_t>barrier.model.n):
@@ -185,6 +183,9 @@ cdef double advance(const Barrier* barrier, double length) noexcept nogil:
         pair.slack += length * pair.slack_step
         pair.force += length * pair.force_step
         pair.slack_step = pair.force_step = 0
+        if pair.slack > ACTIVE:
+            gap, inactive = gap + (pair.slack - 1) * pair.force, inactive + 1
+    barrier.product = gap / greater(inactive, 1)
     return largest / magnitude
 
 
@@ -260,37 +261,51 @@ cdef void start_pairs(const Barrier* barrier, double product) noexcept nogil:
 cdef double allowed_gap(const Model* model, Curve curve) noexcept nogil:
     """Under a robust loss. A large penalty that the bounds force is no reason to stop early."""
     cdef double force = greater(model.height[LEFT], model.height[RIGHT]) * model.total_weight
-    cdef double least = lesser(model.height[LEFT], model.height[RIGHT]) * model.lightest
-    return 2.0**-38 * lesser(objective_of(model, curve), force) + 2.0**-84 * least
+    return 2.0**-38 * lesser(objective_of(model, curve), force) + 2.0**-84 * least_force(model)
 
 
-cdef int follow_path(Workspace space, Barrier* barrier) except -1 nogil:
-    """Say whether a fit was accepted."""
+cdef bint is_optimal(
+    const Barrier* barrier, const Survey* survey, double infeasibility, double moved
+) noexcept nogil:
     cdef const Model* model = &barrier.model
+    if model.first == NULL:
+        return survey.settled and survey.gap[0] <= 2.0**-80 * model.softest and moved <= 2.0**-20
+    return infeasibility <= TOLERANCE and (
+        survey.gap[0] + infeasibility * model.total_weight <= allowed_gap(model, barrier.curve)
+    )
+
+
+cdef void forget_predictor(const Barrier* barrier) noexcept nogil:
+    cdef size_t k
+    for k in range(barrier.count):
+        barrier.pairs[k].slack_step = 0
+
+
+cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nogil:
+    """Say whether a fit was accepted. If `wary`, keep near to the path, with short steps."""
     cdef double length, gap, shrink, infeasibility = 1, moved = INFINITY
     cdef Survey survey
-    cdef int _, closed = 0
-    for _ in range(MOST_STEPS):
+    cdef int _, passed = 0
+    for _ in range(MOST_STEPS * (1 + 2 * wary)):
         newton_step(space, barrier, 0, &survey)
         gap = survey.gap[0]
         if not (gap < INFINITY and survey.overshoot < INFINITY):
             return False
-        if model.first == NULL:
-            if survey.settled and gap <= 2.0**-80 * model.softest and moved <= 2.0**-30:
-                advance(barrier, 1)
-                return True
-        elif infeasibility <= TOLERANCE and gap <= allowed_gap(model, barrier.curve):
-            closed += 1
-            if survey.strain <= 2.0**-8 or closed > 4:  # rounding may leave more
+        if is_optimal(barrier, &survey, infeasibility, moved):
+            passed += 1
+            if survey.strain <= 2.0**-8 or passed > 4:  # rounding may leave more
+                if barrier.model.first == NULL:
+                    advance(barrier, 1)
                 return True
 
         length = 1 / greater(survey.overshoot, 1)
         shrink = clamp(1 + length * (survey.gap[1] + length * survey.gap[2]) / gap, 0, 1)
-        barrier.product = gap / greater(survey.inactive, 1)
+        if wary:
+            shrink = clamp(shrink, 0.5, 0.9)
+            forget_predictor(barrier)
         newton_step(space, barrier, shrink**3 * barrier.product, &survey)
-        length = lesser(1, (1 - clamp(shrink, 1e-5, 1e-2)) / survey.overshoot)
+        length = lesser(1, (0.9 if wary else 1 - clamp(shrink, 1e-5, 1e-2)) / survey.overshoot)
         moved = advance(barrier, length)
-        barrier.product *= 1 - length + length * shrink**3
         infeasibility *= 1 - length
     return False
 
@@ -298,6 +313,7 @@ cdef int follow_path(Workspace space, Barrier* barrier) except -1 nogil:
 cdef int fit_by_interior_point(Workspace space, const Model* model, Curve curve) except -1 nogil:
     cdef Barrier barrier
     cdef int attempt, taken = space.taken
+    cdef double gap
     barrier.model, barrier.curve, barrier.rows = model[0], curve, take_rows(space, model)
     if model.bounded:
         make_feasible(space, &barrier.model, curve)
@@ -305,12 +321,11 @@ cdef int fit_by_interior_point(Workspace space, const Model* model, Curve curve)
     barrier.count = list_bounds(&barrier.model, barrier.bounds)
     barrier.pairs = <Pair*>space.take(barrier.count * sizeof(Pair))
     space.taken = taken
-    cdef double product
-    for attempt in range(ATTEMPTS):
-        product = model.total_weight + start_curve(model, curve) + model.bounded * model.smoothing
-        barrier.product = product * 2.0**(30 * attempt) / model.n
+    for attempt in range(ATTEMPTS):  # bold and wary in turns, from ever larger forces
+        gap = model.total_weight + start_curve(model, curve) + model.bounded * model.smoothing
+        barrier.product = ldexp(gap / model.n, 40 * (attempt // 2))
         start_pairs(&barrier, barrier.product)
-        if follow_path(space, &barrier):
+        if follow_path(space, &barrier, attempt % 2):
             return 0
         space.fallbacks += 1
     with gil:

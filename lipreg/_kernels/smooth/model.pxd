@@ -56,14 +56,21 @@ cdef struct Curve:
     double* slope  # likewise; a root's is not used
 
 
+cdef inline double least_force(const Model* model) noexcept nogil:
+    """Of an observation whose residual is 1."""
+    if model.first == NULL:
+        return model.lightest
+    return model.lightest * lesser(lesser(model.height[LEFT], model.height[RIGHT]), 1)
+
+
 cdef inline double least_smoothing(const Model* model) noexcept nogil:
     """Less would give the same fit, and only strain the range of float64."""
-    return greater(2.0**-60 * model.lightest * model.shortest**3, 2.0**-400)
+    return greater(2.0**-60 * least_force(model) * model.shortest**3, 2.0**-400)
 
 
 cdef inline void set_smoothing(Model* model, double smoothing) noexcept nogil:
     model.smoothing = clamp(smoothing, least_smoothing(model), 2.0**60 * model.total_weight)
-    model.ridge = 2.0**-50 * lesser(model.lightest * model.shortest**2, model.smoothing)
+    model.ridge = 2.0**-50 * lesser(least_force(model) * model.shortest**2, model.smoothing)
     model.softest = model.ridge if model.gaps else model.lightest
     model.reach = lesser(cbrt(model.smoothing / model.total_weight), 1)
 

@@ -1,0 +1,122 @@
+"""Fitting points: what surrounds the solver of their path, plane or graph."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._reading.column import Floats, Indices, Mask
+from .._reading.data import Data
+from .._reading.errors import InfeasibleError
+from .._reading.features import Features
+from .._reading.state import read_only
+from .._shapes.points import edges_of, envelope, graph_through, highest_below, plane_of
+from .._shapes.topology import Steps, Topology
+from .explanations import explain
+from .fit import Fit
+from .problem import Batch, Table
+from .progress import Progress
+from .solve import solve
+from .surfaces import Surface, midpoints
+
+#: It puts the call's data and options into a topology's order, with these step bounds.
+Poser = Callable[[Topology, tuple[Steps, Steps]], Batch]
+
+
+def fit_points(
+    data: Data,
+    points: Floats,
+    features: Features,
+    pose: Poser,
+    threads: int,
+    progress: Progress | None,
+) -> Fit:
+    plane = plane_of(points[:2])
+    batch = pose(plane, plane.steps)
+    observed = _observed(data, plane, batch)
+    observed = observed if observed.all() else observed[:, plane.position]
+    bounds = (_taken(table, plane.position) for table in (batch.floor, batch.ceiling))
+    floor, ceiling = _room(data, points, *bounds)
+    if len(points) <= 2:
+        fit = solve(data, plane, batch, threads, progress=progress)
+    else:
+        fit = _solve_graph(data, points, observed, (floor, ceiling), pose, threads, progress)
+
+    if not observed.all() or np.ndim(floor) or np.ndim(ceiling):
+        rows = data.to_rows(fit.values, None).copy()
+        for row, seen in zip(rows, observed, strict=True):
+            row[~seen] = midpoints(points, row, seen, points[:, ~seen])
+        vars(fit)["values"] = data.from_rows(rows.clip(floor, ceiling), None)
+    if not data.others:
+        vars(fit)["_surface"] = Surface(points, read_only(observed[0]), features)
+    return fit
+
+
+def _taken(table: Table, order: Indices | None) -> Table:
+    return table if isinstance(table, float) or order is None else table.take(order, axis=1)
+
+
+def _observed(data: Data, topology: Topology, batch: Batch) -> Mask:
+    """By row. This makes the checks that a graph's solver would make for each component."""
+    missing = ~np.isfinite(batch.y)
+    if missing.any() and (not batch.omit_nan or np.isinf(batch.y).any()):
+        raise explain(data, topology, batch, "not finite", 0, 0, None)
+    observed: Mask = ~missing & np.greater(batch.weights, 0)
+    if data.n and not batch.omit_nan:
+        for row in np.flatnonzero(~observed.any(axis=1)):
+            raise explain(data, topology, batch, "unobserved", int(row), 0, None)
+    return observed
+
+
+def _room(data: Data, points: Floats, floor: Table, ceiling: Table) -> tuple[Table, Table]:
+    """What the value bounds leave each point, given the order. Raise if that is nothing."""
+    low, high = floor, ceiling
+    if not isinstance(floor, float):
+        low = np.array([envelope(points, row, points) for row in floor]).reshape(floor.shape)
+    if not isinstance(ceiling, float):
+        rows = [-envelope(-points, -row, -points) for row in ceiling]
+        high = np.array(rows).reshape(ceiling.shape)
+    floors, ceilings, lows = (
+        np.broadcast_to(table, (data.y.size // max(data.n, 1), data.n))
+        for table in (floor, ceiling, low)
+    )
+    if np.greater(low, ceiling).any() and data.y.size:
+        row, top = np.unravel_index((lows > ceilings).argmax(), lows.shape)
+        bottom = highest_below(points, floors[row], points[:, [top]])[0]
+        where = f" in problem {row}" if data.others else ""
+        raise InfeasibleError(
+            f"y_min and y_max{where} cannot be met: y_min = {lows[row, top]:.17g} at point "
+            f"{bottom} is above y_max = {ceilings[row, top]:.17g} at point {top}"
+        )
+    return low, high
+
+
+def _solve_graph(
+    data: Data,
+    points: Floats,
+    observed: Mask,
+    room: tuple[Table, Table],
+    pose: Poser,
+    threads: int,
+    progress: Progress | None,
+) -> Fit:
+    """If the edges are too many to list, add the most violated ones until there are none."""
+    edges, is_whole = edges_of(points)
+    while True:
+        graph = graph_through(edges, data.n)
+        batch = replace(pose(graph, graph.towards_roots(0.0, np.inf)), omit_nan=True)
+        batch.floor, batch.ceiling = (_taken(table, graph.order) for table in room)
+        fit = solve(data, graph, batch, threads, progress=progress)
+        violated = []
+        for row, seen in zip(data.to_rows(fit.values, None), observed, strict=True):
+            if not is_whole:
+                violated.append(_violated(points, row, np.flatnonzero(seen)))
+        if not sum(map(len, violated)):
+            return fit
+        edges = np.vstack([edges, np.unique(np.vstack(violated), axis=0)])
+
+
+def _violated(points: Floats, values: Floats, seen: Indices) -> Indices:
+    """For each observed point that is too low, the edge from the highest one below it."""
+    tails = seen[highest_below(points[:, seen], values[seen], points[:, seen])]
+    return np.column_stack([tails, seen])[values[tails] > values[seen]]

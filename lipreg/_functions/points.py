@@ -1,0 +1,95 @@
+"""The fitting function on points in several features."""
+
+import contextlib
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from .._fitting.fit import Fit
+from .._fitting.losses import LossName, read_loss
+from .._fitting.points import fit_points
+from .._fitting.problem import Batch, NanPolicy, normalise
+from .._fitting.progress import Progress
+from .._reading.arguments import as_flag, thread_count
+from .._reading.data import LAST, column_advice, read_data
+from .._reading.features import read_features
+from .._shapes.points import MAX_POINTS
+from .._shapes.topology import Steps, Topology
+from .docstrings import documented
+
+
+@documented
+def points_isotonic(
+    y: ArrayLike,
+    x: ArrayLike,
+    *,
+    increasing: bool | Sequence[bool] = True,
+    weights: ArrayLike | None = None,
+    y_min: ArrayLike | None = None,
+    y_max: ArrayLike | None = None,
+    loss: LossName = "squared_error",
+    quantile: float | None = None,
+    delta: float | None = None,
+    nan_policy: NanPolicy = "raise",
+    axis: int = LAST,
+    workers: int = 1,
+    progress: bool = False,
+) -> Fit:
+    """Find the best fit that rises in every feature of scattered points.
+
+    It has ``s[u] <= s[v]`` whenever ``x[u] <= x[v]`` in every column, so equal rows share a
+    value. With one or two features it takes near-linear time. With more it is `graph_isotonic`
+    on their order, and takes at most 100,000 points.
+
+    Parameters
+    ----------
+    {y}
+    x : array_like or table, shape (n, features)
+        A row for each point. A table's columns may be numbers, dates, durations or ordered
+        categories.
+    increasing : bool or sequence of bool, default True
+        One flag, or one for each column. If False, the fit falls in that feature.
+    {options}
+    {loss}
+    nan_policy : {{'raise', 'omit'}}, default 'raise'
+        With 'omit', NaN, None and masked entries of `y` get the weight 0. Such a point takes
+        the value of `Fit.predict`, as far as the value bounds allow.
+    {axis}
+    {workers}
+    {progress}
+
+    Returns
+    -------
+    Fit
+        With ``values``, ``loss`` and ``predict``.
+
+    Raises
+    ------
+    {raises}
+
+    Examples
+    --------
+    >>> import lipreg
+    >>> fit = lipreg.points_isotonic([0, 4, 2, 1], [(0, 0), (0, 1), (1, 0), (1, 1)])
+    >>> fit.values, fit.predict([(0.5, 0.5), (2, 0)])
+    (array([0. , 2.5, 2. , 2.5]), array([1.25, 2.25]))
+    """
+    data, cost, threads = (
+        read_data(y, axis),
+        read_loss(loss, quantile, delta),
+        thread_count(workers),
+    )
+    points, features = read_features(x, data.n, increasing, column_advice(data, axis))
+    if len(points) > 2 and data.n > MAX_POINTS:
+        raise ValueError(
+            f"with {len(points)} features, x may have at most {MAX_POINTS:,} points, not "
+            f"{data.n:,}; round the features and merge equal rows, or fit a grid of their bins"
+        )
+
+    def pose(topology: Topology, steps: tuple[Steps, Steps]) -> Batch:
+        batch = normalise(data, topology, False, steps, weights, y_min, y_max, nan_policy)
+        batch.loss = cost
+        return batch
+
+    with Progress() if as_flag("progress", progress) else contextlib.nullcontext() as line:
+        return fit_points(data, points, features, pose, threads, line)

@@ -1,0 +1,21 @@
+# A grid with two axes, as `splitting` takes it: rising along both, and with no least step.
+#
+# An axis that falls is turned round. Least steps that depend only on the place along their axis
+# are a ramp, which is taken off the data and put back on the fit.
+
+from ..core.problem cimport Problem
+from ..core.workspace cimport Workspace
+
+
+cdef struct TwoWay:
+    int size[2]
+    bint rising[2]
+    double* ramp[2]  # by place along the axis as it is turned; from 0 up
+    double rise      # from corner to corner
+
+
+# Whether the scaled problem can be split. If so, the ramp is set, in one scratch array.
+cdef int find_ramp(Workspace space, const Problem* problem, TwoWay* grid) except -1 nogil
+cdef int level_problem(Workspace space, const TwoWay* grid, Problem* problem) except -1 nogil
+# From the fit of the levelled problem to that of the given one, or with a sign of -1 back.
+cdef void put_ramp_on(const TwoWay* grid, int sign, double* values) noexcept nogil

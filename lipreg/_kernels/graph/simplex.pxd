@@ -1,0 +1,18 @@
+# A robust loss on a graph, by the network simplex method.
+#
+# The forces are a flow, which always balances, and is exact. Edges that may carry some form rigid
+# trees. The root of each stands on a tread of its staircase, which sets the values of the whole
+# tree. Every other vertex has a force between two treads. An edge or a vertex that the values
+# violate closes a cycle, round which force is pushed until something else reaches its end and
+# leaves. Cunningham's rule for ties keeps the method from cycling. A value is a sum of steps from
+# one y, so outliers cost no digits.
+#
+# Huber's ramp is cut ever finer, and each fit starts from the last.
+
+from ..core.workspace cimport Workspace
+from .network cimport Network
+
+
+# Find the midpoint of the least and the greatest optimal fit, up to rounding. Gaps get any value.
+# The constraints must be feasible up to rounding, and Huber's delta no longer than `longest_step`.
+cdef int fit_by_simplex(Workspace space, const Network* network, double* values) except -1 nogil

@@ -1,0 +1,76 @@
+# A set of small integers, as a tree of 64-bit words. A bit says that the word below it is not 0.
+
+from libc.string cimport memset
+
+from ..core.workspace cimport Workspace
+
+cdef extern from * nogil:
+    """
+    #if defined(_MSC_VER)
+    #include <intrin.h>
+    static __inline int lipreg_highest_bit(unsigned long long word) {
+        unsigned long index;
+        _BitScanReverse64(&index, word);
+        return (int)index;
+    }
+    #else
+    #define lipreg_highest_bit(word) (63 - __builtin_clzll(word))
+    #endif
+    """
+    int highest_bit "lipreg_highest_bit" (unsigned long long word)  # which is not 0
+
+cdef enum:
+    LEVELS = 5  # enough for 2**30
+
+
+cdef struct BitSet:
+    unsigned long long* words[LEVELS]
+
+
+cdef inline int take_bit_set(Workspace space, int size, BitSet* bits) except -1 nogil:
+    cdef size_t length = (size // 32 + 2 * LEVELS) * sizeof(unsigned long long)
+    cdef int level
+    bits.words[0] = <unsigned long long*>memset(space.take(length), 0, length)
+    for level in range(1, LEVELS):
+        size = size // 64 + 1
+        bits.words[level] = bits.words[level - 1] + size
+    return 0
+
+
+cdef inline void insert(BitSet* bits, int k) noexcept nogil:
+    cdef unsigned long long word
+    cdef int level
+    for level in range(LEVELS):
+        word = bits.words[level][k >> 6]
+        bits.words[level][k >> 6] = word | 1ULL << (k & 63)
+        if word:
+            return
+        k >>= 6
+
+
+cdef inline bint discard(BitSet* bits, int k) noexcept nogil:
+    """Say whether it was there."""
+    cdef int level
+    if not bits.words[0][k >> 6] >> (k & 63) & 1:
+        return False
+    for level in range(LEVELS):
+        bits.words[level][k >> 6] ^= 1ULL << (k & 63)
+        if bits.words[level][k >> 6]:
+            break
+        k >>= 6
+    return True
+
+
+cdef inline int last_before(const BitSet* bits, int k) noexcept nogil:
+    """Or -1."""
+    cdef unsigned long long word
+    cdef int level, below
+    for level in range(LEVELS):
+        word = bits.words[level][k >> 6] & ((1ULL << (k & 63)) - 1)
+        if word:
+            k = (k & ~63) + highest_bit(word)
+            for below in range(level - 1, -1, -1):
+                k = 64 * k + highest_bit(bits.words[below][k])
+            return k
+        k >>= 6
+    return -1

@@ -1,0 +1,113 @@
+"""Points in several features, ordered by dominance: as a path, for splitting, or as a graph."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._kernels.splitting.dominance import (
+    count_at_most,
+    covering_edges,
+    first_below,
+    greatest_below,
+)
+from .._reading.column import Floats, Indices
+from .._reading.positions import NUMBERS, Scale
+from .._reading.sorting import sort_stably
+from .graph import Graph, GraphTopology, graph_of
+from .layouts import Ints, Scatter
+from .topology import Steps, inverse_of
+
+#: With three features or more, for which finding the edges takes O(n**2) time.
+MAX_POINTS = 100_000
+#: Edges from below that a point gets at first. Of others, only those that a fit violates are added.
+MOST_COVERS = 256
+_FEW = 32  # queries, for which comparing with all points is quicker than sorting them
+
+
+@dataclass(slots=True)
+class Plane:
+    """Points in two features, or in one, in lexical order."""
+
+    order: Indices
+    position: Indices
+    layout: Scatter | None
+    steps: tuple[Steps, Steps]
+    x: None = None
+    lengths: None = None
+    scale: Scale = NUMBERS
+
+    def describe(self, position: int) -> str:
+        return f"point {self.order[position]}"
+
+    def describe_edge(self, position: int) -> str:
+        return f"edge from {self.describe(position)}"
+
+    def describe_part(self, position: int) -> str:
+        return "set of points"
+
+
+def plane_of(points: Floats) -> Plane:
+    """`points` has a row for each feature."""
+    n = points.shape[1]
+    if len(points) == 1:
+        x, order = sort_stably(points[0])
+        most = np.append(np.where(x[1:] > x[:-1], np.inf, 0.0), 0.0)
+        return Plane(order, inverse_of(order, n), None, (0.0, most))
+    ranks, by_second = _ranks(points[1])
+    x, order = sort_stably(points[0].take(by_second))
+    order = by_second.take(order)
+    ranks = ranks.take(order)
+    ranks[:-1][(x[1:] == x[:-1]) & (ranks[1:] == ranks[:-1])] ^= -1
+    layout = Scatter(ranks, np.array([n], np.intc), np.zeros(1, np.intc))
+    return Plane(order, inverse_of(order, n), layout, (0.0, np.inf))
+
+
+def _ranks(values: Floats) -> tuple[Ints, Indices]:
+    """Equal values share one. Also return their order."""
+    values, order = sort_stably(values)
+    ranks = np.zeros(len(values), np.intc)
+    ranks[order[1:]] = np.cumsum(values[1:] > values[:-1], dtype=np.intc)
+    return ranks, order
+
+
+def edges_of(points: Floats) -> tuple[Indices, bool]:
+    """Edges that imply the order, and whether they imply all of it."""
+    order = np.lexsort(points[::-1])
+    ranks = np.array([_ranks(row.take(order))[0] for row in points])
+    edges, is_whole = covering_edges(ranks, MOST_COVERS)
+    equal = np.flatnonzero((ranks[:, 1:] == ranks[:, :-1]).all(axis=0))
+    return order[np.vstack([edges, np.column_stack([equal + 1, equal])])], is_whole
+
+
+def graph_through(edges: Indices, n: int) -> GraphTopology:
+    return graph_of(Graph(edges, n=n), n, "")
+
+
+def highest_below(points: Floats, values: Floats, queries: Floats) -> Indices:
+    """For each query, a point at or below it with the greatest value; or their number."""
+    order = np.argsort(-values, kind="stable")
+    rows = (np.ascontiguousarray(each.T) for each in (points[:, order], queries))
+    return np.append(order, len(order))[first_below(*rows)]
+
+
+def envelope(points: Floats, values: Floats, queries: Floats) -> Floats:
+    """For each query, the greatest value of a point at or below it; or -inf."""
+    if len(points) > 2:
+        return np.append(values, -np.inf)[highest_below(points, values, queries)]
+    if queries.shape[1] <= _FEW:
+        masks = ((points <= query[:, None]).all(axis=0) for query in queries.T)
+        return np.array([values.max(where=mask, initial=-np.inf) for mask in masks], float)
+    x, order = sort_stably(points[0])
+    wanted, turn = sort_stably(queries[0])
+    ranks, tops = _ranks_among(points[-1], queries[-1])
+    ends, found = count_at_most(x, wanted), np.empty(len(turn))
+    found[turn] = greatest_below(ranks.take(order), values.take(order), ends, tops.take(turn))
+    return found
+
+
+def _ranks_among(values: Floats, queries: Floats) -> tuple[Ints, Indices]:
+    """The place of each value in their order, and how many are at most each query."""
+    (values, order), (queries, turn) = sort_stably(values), sort_stably(queries)
+    ranks, counts = np.empty(len(order), np.intc), np.empty(len(turn), np.intp)
+    ranks[order], counts[turn] = np.arange(len(order)), count_at_most(values, queries)
+    return ranks, counts
