@@ -12,7 +12,7 @@ from sklearn.model_selection import cross_validate
 
 import lipreg
 from lipreg.act import AffineCompositionTree, TreeSet
-from lipreg.estimators import IsotonicRegression, UnimodalRegression
+from lipreg.estimators import IsotonicRegression, MultivariateIsotonicRegression, UnimodalRegression
 
 X, Y = [3, 0, 1, 2], [0, 1, 5, 2]
 DAY = np.timedelta64(1, "D")
@@ -56,6 +56,31 @@ def grouped_samples():
         "groups": lipreg.unimodal(Y, x=DAYS, groups=["b", "a", "b", "a"]),
         "counted groups": lipreg.isotonic(Y, groups=DAYS[[0, 1, 0, 1]]),
     }
+
+
+def smooth_samples():
+    """What format 4 can hold besides."""
+    options = {"smoothing": 0.5, "per": 2 * DAY, "max_slope": 3}
+    table = pd.DataFrame({"day": DAYS, "size": [1, 1, 0, 2]})
+    return {
+        "smooth fit": lipreg.unimodal(Y, x=DAYS, **options),
+        "smooth model": UnimodalRegression(**options).fit(DAYS, Y),
+        "smooth batch": lipreg.isotonic([X, Y], smoothing="auto"),
+        "points": lipreg.points_isotonic(Y, table, increasing=[True, False]),
+        "points model": MultivariateIsotonicRegression(y_max=4).fit(table, Y),
+    }
+
+
+def assert_smooth_alike(loaded):
+    hours, fresh = DAYS[1:] + np.timedelta64(6, "h"), smooth_samples()
+    table = pd.DataFrame({"day": hours, "size": 1})
+    for name, x in {"smooth fit": hours, "smooth model": hours, "points": table}.items():
+        assert_allclose(loaded[name].predict(x), fresh[name].predict(x))
+    assert_allclose(loaded["points model"].predict(table), fresh["points model"].predict(table))
+    assert_allclose(*(each["smooth fit"].predict(hours, nu=1) for each in (loaded, fresh)))
+    assert loaded["smooth fit"].smoothing == loaded["smooth model"].smoothing_ == 0.5
+    assert loaded["smooth batch"].smoothing.shape == (2,)
+    assert loaded["smooth batch"].slopes.shape == (2, 4)
 
 
 def assert_grouped_alike(loaded):
@@ -107,6 +132,7 @@ def test_round_trip(protocol):
     assert_alike(pickle.loads(pickle.dumps(samples(), protocol)))
     assert_later_alike(pickle.loads(pickle.dumps(later_samples(), protocol)))
     assert_grouped_alike(pickle.loads(pickle.dumps(grouped_samples(), protocol)))
+    assert_smooth_alike(pickle.loads(pickle.dumps(smooth_samples(), protocol)))
 
 
 def test_format_1_still_opens():
@@ -131,7 +157,8 @@ def test_format_2_still_opens():
     loaded = pickle.loads(Path(__file__).with_name("format_2.pickle").read_bytes())
     assert_alike(loaded)
     assert_later_alike(loaded)
-    assert loaded["fit"].groups is None
+    assert (loaded["fit"].groups, loaded["fit"].slopes, loaded["fit"].smoothing) == (None, None, 0)
+    assert loaded["dated fit"].predict(DAYS[1], nu=1) == pytest.approx(1)  # per day
 
 
 def test_format_3_still_opens():
@@ -142,6 +169,15 @@ def test_format_3_still_opens():
     assert_grouped_alike(loaded)
 
 
+def test_format_4_still_opens():
+    # Written once, by pickle.dumps of all four kinds of samples under NumPy 1.26.
+    loaded = pickle.loads(Path(__file__).with_name("format_4.pickle").read_bytes())
+    assert_alike(loaded)
+    assert_later_alike(loaded)
+    assert_grouped_alike(loaded)
+    assert_smooth_alike(loaded)
+
+
 def test_references_to_functions_still_open():
     assert pickle.loads(b"clipreg._api\ntree_unimodal\n.") is lipreg.tree_unimodal
     assert pickle.loads(b"clipreg._graph_api\ngrid_isotonic\n.") is lipreg.grid_isotonic
@@ -149,7 +185,7 @@ def test_references_to_functions_still_open():
 
 
 def test_a_state_names_no_other_library():
-    stored = pickle.dumps(later_samples())
+    stored = pickle.dumps(later_samples() | smooth_samples())
     assert [word for word in (b"sklearn", b"pandas", b"lipreg._") if word in stored] == []
 
 
@@ -180,6 +216,10 @@ def test_unreadable_states(name):
         ("groups", {"group_ends": [3, 2]}),
         ("groups", {"group_ends": [1, 3]}),
         ("groups", {"groups": ["a"]}),
+        ("smooth fit", {"slopes": [1]}),
+        ("smooth fit", {"slope_bounds": {"least": [0, 0], "most": [1], "modes": [0]}}),
+        ("points", {"surface": {"points": [[0]], "observed": [1], "scales": [], "rising": []}}),
+        ("points model", {"attributes": {}}),
         ("batch", {"loss": 1.0}),
         ("batch", {"profile": [1]}),
         ("forest", {"parent": [1, 0, 1, 2]}),
@@ -198,6 +238,6 @@ def test_unreadable_states(name):
     ],
 )
 def test_damaged_fields(name, damage):
-    thing = (samples() | later_samples() | grouped_samples())[name]
+    thing = (samples() | later_samples() | grouped_samples() | smooth_samples())[name]
     with pytest.raises(ValueError, match=r"damaged \w+ pickle"):
         load(thing, thing.__getstate__() | damage)

@@ -35,7 +35,10 @@ def assert_prints(code, expected):
         "lipreg.unimodal(y.reshape(-1, 100), max_slope=1e-3, profile=True, workers=2)",
         "lipreg.tree_unimodal(y, forest, max_slope=0.1, profile=True)",
         "lipreg.unimodal(y, max_slope=1e-6, loss='huber', delta=1)",
-        "lipreg.grid_isotonic(y.reshape(2000, -1))",
+        "lipreg.grid_isotonic(y.reshape(2000, -1), max_slope=1)",
+        "lipreg.grid_isotonic(y[:10**6].reshape(1000, -1), max_slope=1e-3, loss='absolute_error')",
+        "lipreg.grid_isotonic(y.reshape(2000, -1), loss='huber', delta=1)",
+        "lipreg.isotonic(y[:10**6], smoothing=1e9, loss='absolute_error')",
     ],
 )
 def test_ctrl_c_ends_a_long_call(call):
@@ -70,7 +73,8 @@ def test_ctrl_c_ends_a_long_call(call):
         "lipreg.isotonic(y, max_slope=1)",
         "lipreg.unimodal(y, max_slope=1, profile=True, workers=2)",
         "lipreg.tree_unimodal(y, forest, max_slope=1, profile=True)",
-        "lipreg.grid_isotonic(i.reshape(1000, -1))",
+        "lipreg.grid_isotonic(i.reshape(1000, -1), max_slope=9)",
+        "lipreg.isotonic(i, smoothing='auto')",
         "lipreg.Forest(forest.parent)",
         "lipreg.act.AffineCompositionTree(i, i)",
     ],

@@ -16,6 +16,7 @@ COLLAPSE = NOISE + np.arange(N) / 2 - 900 * (np.arange(N) > 2500)
 PEAK = -abs(np.arange(N) - 1000) / 1000
 HILL = 0.3 * np.resize(NOISE, 2 * N) - 0.05 * abs(np.arange(2 * N) - 1000)
 ZIGZAG = np.arange(1000) ** 2 * np.resize([1e-6, -1e-6], 1000)
+TABLE = NOISE.reshape(50, -1)
 MEDIAN, HUBER = {"loss": "absolute_error"}, {"loss": "huber", "delta": 0.5}
 #: Each heavy point takes the zero across all the light ones.
 SWINGS = {
@@ -50,6 +51,9 @@ CALLS = [
     ("summit", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=0.1), True),
     ("horizon", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=1e-3), False),
     ("horizon", lambda: lipreg.tree_unimodal(COLLAPSE, DEEP, max_slope=100), True),
+    ("active set", lambda: lipreg.isotonic(NOISE + PEAK, max_slope=1e-3, smoothing=1e6), False),
+    ("splitting", lambda: lipreg.grid_isotonic(TABLE), False),
+    ("clamping", lambda: lipreg.grid_isotonic(TABLE, y_max=TABLE, max_slope=0.1), False),
     ("pruning", lambda: lipreg.unimodal(NOISE, max_slope=0.01), False),
     ("pruning", lambda: lipreg.tree_unimodal(NOISE, DEEP, max_slope=0.1), False),
 ]

@@ -69,6 +69,7 @@ ARGUMENTS = {
     "parent_ids": lambda a: Forest.from_ids([1, 2, 3], a).parent,
     "graph ids": lambda a: Graph.from_ids(a, [(2, 0)]).edges,
     "grid x": lambda a: lipreg.grid_isotonic([Y, Y], x=(1, a), max_slope=1),
+    "points": lambda a: lipreg.points_isotonic(Y, a),
     "act": lambda a: AffineCompositionTree(a, [0, 1, 5]).evaluate(1.5),
     "estimator X": lambda a: IsotonicRegression().fit(a, Y).predict([0.5]),
     "estimator y": lambda a: IsotonicRegression().fit([1, 2, 3], a).predict([1.5]),

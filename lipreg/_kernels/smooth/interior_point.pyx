@@ -8,7 +8,15 @@ from ..core.scalars cimport LEFT, RIGHT, clamp, greater, lesser
 from ..core.workspace cimport count_work
 from .elimination cimport Quadratic, Row, Terms, find_step, squared_loss_at, take_rows
 from .loosening cimport make_feasible
-from .model cimport has_data, least_force, lever_of, objective_of, parent_in, slopes_at, stiffness_at
+from .model cimport (
+    has_data,
+    least_force,
+    lever_of,
+    objective_of,
+    parent_in,
+    slopes_at,
+    stiffness_at,
+)
 
 cdef enum:
     # The bounds that a node has:

@@ -1,0 +1,97 @@
+"""Robust losses on graphs, against known answers and LP and QP solvers."""
+
+import numpy as np
+import piqp
+import pytest
+from graph_oracles import GraphProblem, grid_edges, linear_programs
+from numpy.testing import assert_allclose, assert_array_equal
+from oracles import Loss
+from scipy import sparse
+from test_losses import LOSSES, MEDIAN, every_loss
+
+import lipreg
+
+DIAMOND = [(0, 1), (0, 2), (1, 3), (2, 3)]
+
+
+def test_known_answers():
+    assert_array_equal(lipreg.graph_isotonic([0, 4, 2, 1], DIAMOND, **MEDIAN.options), [0, 3, 2, 3])
+    fit = lipreg.graph_isotonic([0, 0, 0, 12], DIAMOND, max_slope=2, **MEDIAN.options)
+    assert (fit.values.tolist(), fit.loss) == ([0, 0, 0, 2], 10)
+    spike = np.pad([[1]], 1)
+    fit = lipreg.grid_isotonic(1000 * spike, min_slope=-1, max_slope=1, **MEDIAN.options)
+    assert_array_equal(fit, spike)
+
+
+def tied(loss, seed):
+    """Whole numbers, so that many fits are optimal."""
+    rng, n = np.random.default_rng(seed), 36
+    edges = grid_edges((6, 6)) if seed % 2 else np.sort(rng.integers(n, size=(60, 2)))
+    edges = np.vstack([edges, np.add.outer(np.arange(n - 1), [0, 1])[:: 1 + 99 * (seed % 2)]])
+    least, most = [(0, np.inf), (0, 1), (-1, 1), (-2, 0)][seed // 2 % 4]
+    floor = np.where(rng.random(n) < 0.1, 2, -np.inf)
+    weights = rng.integers(seed % 3 > 0, 3, n)
+    return GraphProblem(rng.integers(6, size=n), edges, least, most, weights, floor, loss=loss)
+
+
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("loss", [MEDIAN, Loss("quantile", 0.25)], ids=repr)
+def test_the_midpoint_of_the_least_and_the_greatest_fit(loss, seed):
+    problem = tied(loss, seed)
+    fit, seen = (
+        lipreg.graph_isotonic(problem.y, problem.edges, **problem.options()),
+        problem.weights > 0,
+    )
+    assert_allclose(fit[seen], np.mean(linear_programs(problem), axis=0)[seen], atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_hubers_loss_against_a_qp_solver(seed):
+    problem, n = tied(Loss("huber", delta=0.4), seed), 36
+    (tails, heads, least), one = problem.arcs(), sparse.identity(n, format="csr")
+    solver = piqp.SparseSolver()
+    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-10
+    solver.setup(  # the values, the residuals on their ramps, and their excess either way
+        P=sparse.diags(np.outer([0, 2, 0, 0], problem.weights).ravel(), format="csc"),
+        c=np.outer([0, 0, 0.8, 0.8], problem.weights).ravel(),
+        A=sparse.hstack([one, one, one, -one], "csc"),
+        b=problem.y,
+        G=sparse.hstack([one[heads] - one[tails], sparse.csr_array((len(least), 3 * n))], "csc"),
+        h_l=least,
+        h_u=np.full(len(least), np.inf),
+        x_l=np.concatenate([problem.floor, np.full(n, -np.inf), np.zeros(2 * n)]),
+    )
+    assert solver.solve() == piqp.PIQP_SOLVED
+    fit = lipreg.graph_isotonic(problem.y, problem.edges, **problem.options())
+    assert fit.loss == pytest.approx(solver.result.info.primal_obj, rel=1e-7)
+
+
+@every_loss
+def test_a_doubled_path_has_the_fit_of_the_path(loss):
+    y = np.random.default_rng(0).integers(9, size=300)
+    edges = np.tile(np.add.outer(np.arange(299), [0, 1]), (2, 1))
+    for slopes in {}, {"min_slope": -0.5, "max_slope": 0.25}:
+        expected = lipreg.isotonic(y, **slopes, **loss.options)
+        assert_allclose(
+            lipreg.graph_isotonic(y, edges, **slopes, **loss.options), expected, atol=1e-9
+        )
+
+
+@pytest.mark.parametrize("max_slope", [0.1, np.inf])
+@every_loss
+def test_it_does_not_matter_how_far_out_an_outlier_is(loss, max_slope):
+    y = np.random.default_rng(0).normal(size=(12, 12))
+    near, far = (
+        lipreg.grid_isotonic(np.where(y == y[6, 6], depth, y), max_slope=max_slope, **loss.options)
+        for depth in (-99, -3.4e38)
+    )
+    assert_allclose(far, near, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("loss", [Loss(), *LOSSES], ids=repr)
+def test_carving_is_the_same_under_every_loss(loss):
+    y = np.random.default_rng(0).normal(size=(9, 9))
+    distance = np.abs(np.subtract.outer(np.arange(9), np.arange(9)))
+    expected = (y[:, None, :, None] + (distance[..., None, None] + distance) / 4).min(axis=(0, 2))
+    fit = lipreg.grid_isotonic(y, y_max=y, min_slope=-0.25, max_slope=0.25, **loss.options)
+    assert_allclose(fit, expected, rtol=0, atol=1e-13)
