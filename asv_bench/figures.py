@@ -1,18 +1,15 @@
 """Measure the installed lipreg beside its peers, and rewrite docs/performance.md.
 
-It takes about 45 minutes. Run nothing else meanwhile. To renew only some parts, name them: machine,
-estimator, reading, usual_cases, robust_cases, grids, beside_peers, small_calls, hardest, plot.
+It takes about 10 minutes. Run nothing else meanwhile. To renew only some parts, name them: machine,
+paths_and_trees, smooth, graphs, rigid_grids, beside_peers, estimator, small_calls, hardest, plot.
 """
 
-import multiprocessing
 import os
 import pickle
 import platform
 import re
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
-from itertools import product
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -33,7 +30,7 @@ def machine():
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     names = "lipreg", "numpy", "scipy", "scikit-learn", "higra", "matcouply", "piqp"
-    names += ("model-diagnostics",)
+    names += "model-diagnostics", "clarabel", "pygam"
     return (
         f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, "
         f"{platform.system()}, Python {platform.python_version()}; "
@@ -55,80 +52,106 @@ def estimator():
     )
 
 
-def reading():
-    ratios = [queries.Evaluate().track_ratio(*p) for p in product(*queries.Evaluate.params)]
-    return (
-        f"`Fit.predict` of one value takes {queries.PredictOne().track_microseconds(MILLION):.0f} "
-        "µs on a million unsorted points.\n`AffineCompositionTree.evaluate` takes "
-        f"{min(ratios):.1f} to {max(ratios):.1f} times as long as `numpy.interp`, for a thousand or"
-        "\na million random places on a thousand to a million vertices."
+def paths_and_trees():
+    return in_units_of_p(
+        {
+            "isotonic/ramp/free": "no slope bound",
+            "isotonic/sigmoid": "a tight slope bound",
+            "isotonic/medium": "a looser one, which is the slowest",
+            "isotonic/sigmoid/tenth NaN": "a tenth missing",
+            "isotonic/rows": "series of 16 points",
+            "isotonic/trips": "a long table of 20,000 groups",
+            "isotonic/sigmoid/median": "the median",
+            "isotonic/sigmoid/huber": "Huber's loss",
+            "isotonic/sigmoid/weighted/quantile": "a quantile with uneven weights",
+            "unimodal/bump/free": "a peak, no slope bound",
+            "unimodal/tight_bump": "a peak, a tight bound",
+            "unimodal/bump/profile": "a peak and its profile",
+            "unimodal/bump/median": "a peak of the median",
+            "Forest/random": "making a forest",
+            "tree_isotonic/random": "a tree",
+            "tree_isotonic/random/median": "a tree's median",
+            "tree_unimodal/summit random": "a tree with a summit",
+            "tree_unimodal/random": "a tree's mode in pure noise",
+        }
     )
 
 
-def usual_cases():
-    return in_units_of_p(workloads.SQUARED + workloads.GRAPHS)
+def smooth():
+    return in_units_of_p(
+        {
+            "isotonic/curve/L=0.03": "averaging 30,000 points",
+            "isotonic/curve/free/L=0.001": "averaging 1,000, no slope bound",
+            "isotonic/curve/L=1e-5": "averaging 10",
+            "isotonic/curve/free/L=auto": '`"auto"`',
+            "unimodal/bump/L=0.03": "a peak",
+            "tree_isotonic/streams": "a quantile of 100,000 stream cells",
+        }
+    )
 
 
-def robust_cases():
-    return in_units_of_p(workloads.ROBUST)
+def graphs():
+    return in_units_of_p(
+        {
+            "grid_isotonic/clean": "a table with little noise",
+            "grid_isotonic/plane": "a noisy table",
+            "grid_isotonic/noise": "pure noise",
+            "grid_isotonic/noise/counts": "three quarters of it empty",
+            "grid_isotonic/plane/median": "a table's median",
+            "grid_isotonic/carving": "carving 400 by 400 cells",
+            "points_isotonic/scatter": "points in two features",
+            "points_isotonic/scatter/median": "their median",
+            "points_isotonic/scatter/3 features": "30,000 points in three",
+        }
+    )
 
 
-def grids():
+def rigid_grids():
     rows = []
-    for name in workloads.GRIDS:
+    for name in "surface", "tight", "surface/median":
         calls = [workloads.call(f"grid_isotonic/{name}", side**2) for side in (100, 316)]
-        small, large = best_times(*calls, budget=6)
+        small, large = best_times(*calls, budget=4)
         cells = f"{1e3 * small:,.0f}", f"{1e3 * large:,.0f}", f"{np.log10(large / small):.2f}"
-        rows.append([f"`{name}`", *cells, f"{peak_bytes(calls[1]) / 316**2:.0f}"])
-    return table(["Grid", "100 by 100, ms", "316 by 316, ms", "Exponent", "Bytes per cell"], rows)
+        rows.append([f"`{name}`", *cells])
+    return table(["Grid", "100 by 100, ms", "316 by 316, ms", "Exponent"], rows)
 
 
 def in_units_of_p(cases):
     rows, unit = [], peers.unit(MILLION)
-    for case in cases:
-        call = workloads.call(case, MILLION)
-        ours, p = best_times(call, unit, budget=4)
-        memory = peak_bytes(call) / MILLION
-        rows.append([f"`{case}`", f"{1e3 * ours:,.0f}", f"{ours / p:.2f}", f"{memory:.0f}"])
-    return table(["Case", "ms", "P", "Bytes per vertex"], rows)
-
-
-def resident_bytes(peer, case, n):
-    """Run in a fresh process: how far one call raises the resident memory. Linux only."""
-
-    def status(field):
-        return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
-
-    call = workloads.call(case, n)
-    call = call if peer is None else peers.call(peer, call)
-    Path("/proc/self/clear_refs").write_text("5")
-    before = status("VmRSS")
-    call()
-    return status("VmHWM") - before
-
-
-def resident_per_vertex(peer, case, n):
-    if platform.system() != "Linux":
-        return "-"
-    os.environ["MALLOC_MMAP_THRESHOLD_"] = "65536"  # or glibc would reuse the set-up's pages
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        return f"{fresh.submit(resident_bytes, peer, case, n).result() / n:.0f}"
+    for case, meaning in cases.items():
+        call = workloads.call(case, MILLION // 10 if "streams" in case else MILLION)
+        ours, p = best_times(call, unit, budget=2.5)
+        memory = peak_bytes(call) / np.size(call.args[0])
+        cells = f"{1e3 * ours:,.0f}", f"{ours / p:.1f}", f"{memory:,.0f}"
+        rows.append([meaning, *cells, f"`{case}`"])
+    return table(["Fit", "ms", "P", "Bytes per vertex", "Case"], rows)
 
 
 def beside_peers():
     rows = []
-    for peer, case in peers.PAIRS:
+    for peer, case in [
+        ("SciPy", "isotonic/ramp/free"),
+        ("higra", "tree_isotonic/binary/free"),
+        ("matcouply", "unimodal/bump/free"),
+        ("model-diagnostics", "isotonic/medium/free/median"),
+        ("PIQP", "isotonic/medium"),
+        ("PIQP", "tree_isotonic/random"),
+        ("PIQP", "grid_isotonic/surface"),
+        ("HiGHS", "tree_isotonic/random/median"),
+        ("HiGHS", "grid_isotonic/surface/median"),
+        ("Clarabel", "isotonic/curve/L=0.03"),
+        ("Clarabel", "tree_isotonic/streams"),
+        ("pyGAM", "isotonic/curve/free/L=auto"),
+    ]:
         n = peers.size(peer, case)
         ours, answers = workloads.call(case, n), []
         theirs = peers.call(peer, ours)
         (other,) = best_times(lambda theirs=theirs, answers=answers: answers.append(theirs()))
-        (mine,) = best_times(ours)
+        (mine,) = best_times(ours, budget=1)
         distance = np.abs(answers[0] - ours().values).max() / np.ptp(ours.args[0])
-        memory = " / ".join(resident_per_vertex(who, case, n) for who in (peer, None))
-        cells = f"{n:,}", f"{1e3 * other:,.0f}", f"{other / mine:,.1f}", memory, f"{distance:.0e}"
+        cells = f"{n:,}", f"{1e3 * other:,.0f}", f"{other / mine:,.1f}", f"{distance:.0e}"
         rows.append([f"{peer} on `{case}`", *cells])
-    head = ["Peer", "n", "Its ms", "Its time / ours", "Its bytes / ours", "Its distance"]
-    return table(head, rows)
+    return table(["Peer", "n", "Its ms", "Its time / ours", "Its distance"], rows)
 
 
 def small_calls():
@@ -144,20 +167,15 @@ def hardest():
     found = {}
     for case in ratios.Growth.params:
         n = ratios.Growth.size(case)
-        large, small = (best_times(workloads.call(case, size))[0] for size in (10 * n, n))
-        memory = peak_bytes(workloads.call(case, n)) / n
+        (time,) = best_times(workloads.call(case, n), budget=0.5)
         function, _, name = case.partition("/")
         function = f"`{function}`{', robust' if case.endswith(('median', 'huber')) else ''}"
-        found.setdefault(function, []).append((1e6 * small / n, name, n, large / small, memory))
-        print(case, *found[function][-1][2:], flush=True)
+        found.setdefault(function, []).append((1e6 * time / n, name, n))
     rows = []
     for function, results in found.items():
-        time, name, n, _, _ = max(results)
-        growth, memory = (max(result[k] for result in results) for k in (3, 4))
-        cells = f"{n:,}", f"`{name}`", f"{time:.1f}", f"{growth:.1f}", f"{memory:.0f}"
-        rows.append([function, *cells])
-    head = ["Function", "n", "Slowest input", "Its µs per vertex", "Worst growth", "Most bytes"]
-    return table(head, rows)
+        time, name, n = max(results)
+        rows.append([function, f"{n:,}", f"`{name}`", f"{time:.1f}"])
+    return table(["Function", "n", "Slowest input", "Its µs per vertex"], rows)
 
 
 def plot():
@@ -173,11 +191,11 @@ def plot():
         lines += [(peer, f"{case}/free", "C1--s")]
         lines += [] if "unimodal" in case else [("PIQP", case, "C3-^")]
         for who, what, style in lines:
-            calls = (workloads.call(what, n) for n in sizes.tolist())
+            calls = (workloads.call(what, n) for n in sizes[: 5 if who == "PIQP" else 6].tolist())
             calls = (call if who == "lipreg" else peers.call(who, call) for call in calls)
-            times = [best_times(call, budget=0.5)[0] for call in calls]
+            times = [best_times(call, budget=0.3)[0] for call in calls]
             label = who + (", no slope bound" if "free" in what else "")
-            ax.loglog(sizes, times, style, markersize=4, label=label)
+            ax.loglog(sizes[: len(times)], times, style, markersize=4, label=label)
         ax.set(title=f"{title}: {case.partition('/')[2]}", xlabel="vertices")
         ax.grid(alpha=0.3)
         ax.legend(fontsize=8, loc="upper left")
@@ -188,7 +206,7 @@ def plot():
 def main(names):
     page = DOCS / "performance.md"
     text = page.read_text(encoding="utf-8")
-    parts = machine, estimator, reading, usual_cases, robust_cases, grids, beside_peers
+    parts = machine, paths_and_trees, smooth, graphs, rigid_grids, beside_peers, estimator
     for part in *parts, small_calls, hardest:
         if names and part.__name__ not in names:
             continue

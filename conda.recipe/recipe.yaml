@@ -65,7 +65,7 @@ about:
   summary: Exact Lipschitz isotonic and unimodal regression on paths, trees and graphs
   description: |
     The exact fit that only rises, or has one peak, with bounded slopes: on a path or
-    a tree in near-linear time and with robust losses, and by least squares on any graph.
+    a tree in near-linear time, smooth if need be, and on grids, points and any graph.
   license: BSD-3-Clause
   license_file: LICENSE
 

@@ -10,7 +10,7 @@ import lipreg
 from lipreg.act import AffineCompositionTree
 from lipreg.estimators import IsotonicRegression
 
-from . import workloads
+from . import peers, workloads
 from .measures import best_times, ratio
 from .workloads import MILLION
 
@@ -73,3 +73,12 @@ class Evaluate:
         x, y = np.sort(rng.random((2, n)))
         f, a = AffineCompositionTree(x, y), rng.random(MILLION if share == "1" else MILLION // 1000)
         return ratio(partial(f.evaluate, a), partial(np.interp, a, x, y))
+
+
+class PredictPoints:
+    unit = "P"
+
+    def track_ratio(self):
+        fit = workloads.call("points_isotonic/scatter", workloads.MILLION)()
+        queries = np.random.default_rng(1).random((workloads.MILLION, 2))
+        return ratio(lambda: fit.predict(queries), peers.unit(workloads.MILLION))

@@ -76,7 +76,7 @@ def allowance(smooth, values, slopes):
     base = smooth.objective(values, slopes)
     shifted = sum(abs(smooth.objective(values + s, slopes) - base) for s in (shift, -shift))
     away = values + shift * np.where(values < smooth.problem.y, -1, 1)
-    steepest = max(np.abs(slopes).max(), extent / (smooth.lengths.sum() or 1))
+    steepest = max(np.abs(slopes).max(), (extent or size) / (smooth.lengths.sum() or 1))
     noise = Decimal(64 * EPS * steepest) ** 2 * sum(k for *_, k in smooth.bends())
     noise += 2 * (noise * (base - smooth.objective(values, 0 * slopes))).sqrt()
     return base * Decimal("1e-9") + abs(smooth.objective(away, slopes) - base) + shifted + noise
