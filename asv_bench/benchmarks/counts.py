@@ -3,13 +3,14 @@
 from . import workloads
 
 SIZES = [10**4, 10**5]
+UNCOUNTED = "Forest", "workers", "3 features"  # the last has more edges for each vertex as it grows
 
 
 class Visits:
     """Vertices, pieces and tree nodes handled, and the times that a fast path gave up."""
 
     params = (
-        [c for c in workloads.USUAL + workloads.HARD if "Forest" not in c and "workers" not in c],
+        [c for c in workloads.USUAL + workloads.HARD if not any(word in c for word in UNCOUNTED)],
         workloads.SIZES[:1] if workloads.SMALL else SIZES,
     )
     param_names = ("case", "n")

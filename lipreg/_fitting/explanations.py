@@ -36,9 +36,8 @@ def explain(
             "nan_policy='omit' returns NaN for it"
         )
     if reason == "overflow":
-        return ValueError(
-            f"min_slope and max_slope force the fit{where} beyond the range of float64"
-        )
+        cause = "min_slope and max_slope" if batch.smoothing is None else "smoothing and the slopes"
+        return ValueError(f"{cause} force the fit{where} beyond the range of float64")
 
     if reason == "cycle":
         positions, length = clash

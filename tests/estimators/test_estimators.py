@@ -51,7 +51,16 @@ def test_it_has_all_of_scikit_learns_interface():
         for estimator in (IsotonicRegression, sklearn.isotonic.IsotonicRegression)
     )
     assert ours.get_params().items() >= theirs.get_params().items()
-    added = {"max_slope", "min_slope", "per", "loss", "quantile", "delta"}
+    added = {
+        "max_slope",
+        "min_slope",
+        "per",
+        "loss",
+        "quantile",
+        "delta",
+        "smoothing",
+        "smoothing_",
+    }
     assert {n for n in dir(ours) if n[0] != "_"} - added == {n for n in dir(theirs) if n[0] != "_"}
     for name in "fit", "predict", "transform", "get_feature_names_out":
         a, b = (list(inspect.signature(getattr(e, name)).parameters) for e in (ours, theirs))

@@ -62,3 +62,15 @@ def test_a_large_table_is_optimal_and_is_the_fit_of_its_points():
 
 def test_whole_numbers_have_exact_levels():
     assert_array_equal(lipreg.grid_isotonic([[3, 1], [2, 6]]), [[2, 2], [2, 6]])
+
+
+def test_an_offset_costs_no_digits_beside_an_outlier():
+    y, options = np.where(TABLE[9, 9] == TABLE, -1e20, TABLE), {"loss": "huber", "delta": 0.5}
+    fit = lipreg.grid_isotonic(y + 1e9, **options)
+    assert_allclose(fit.values - 1e9, lipreg.grid_isotonic(y, **options), rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("delta", np.linspace(0.01, 0.4, 12))
+def test_hubers_ties_do_not_hang_on_rounding(delta):
+    fit = lipreg.grid_isotonic([[0.7, 0.7], [-0.3, -0.3]], loss="huber", delta=delta)
+    assert_allclose(fit, 0.2, rtol=1e-12)

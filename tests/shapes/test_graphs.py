@@ -340,7 +340,8 @@ def test_an_infinite_slope_binds_nothing_without_an_edge():
 
 def test_a_batch_checks_its_cycles_once():
     y = np.add.outer(np.arange(30.0), np.arange(30.0))
-    alone, both = (lipreg.grid_isotonic(z, axis=(-2, -1), min_slope=0.5) for z in (y, [y, y]))
+    options = {"axis": (-2, -1), "min_slope": 0.5, "max_slope": 2}
+    alone, both = (lipreg.grid_isotonic(z, **options) for z in (y, [y, y]))
     assert both._visits < 2 * alone._visits
 
 

@@ -109,7 +109,7 @@ def draw(seed, largest=LARGEST):
     with np.errstate(over="ignore", invalid="ignore"):
         low, high = np.multiply(mixtures.draw_slopes(dice, m or 1, m and not on_grid), scale)
         if kind == "points" or (on_grid and rng.random() < 0.4):  # these can be split
-            low, high = np.maximum(low, 0).max() * on_grid, np.float64(np.inf)
+            low, high = np.array([np.maximum(low, 0).max() if on_grid else 0, np.inf])
         steepest = 1e299 / max(lengths.sum(), heights.max(), 1)  # so that float64 can hold the fit
         low, high = np.minimum(low, steepest), np.maximum(high, -steepest)
         least, most = (np.where(lengths > 0, slope * lengths, 0) for slope in (low, high))

@@ -146,7 +146,7 @@ cdef class GraphDriver:
         if not restore(&units, values, n):
             self.fail("overflow", NULL)
         if not is_simple:
-            if units.exponent or units.centre or scaled.problem.gaps:
+            if splits or units.exponent or units.centre or scaled.problem.gaps:
                 enforce_on_graph(self.space, given, INFINITY, values)
         elif given.problem.bounded and has_scalar_bounds(&given.problem):
             for v in range(n):
@@ -169,6 +169,7 @@ cdef class GraphDriver:
         """Under a robust loss, twice: for the least fit and for the greatest."""
         cdef int v, greatest, fits = 1 if is_squared(&problem.loss) else 2
         cdef double* fit = values
+        cdef long long visits = self.space.visits
         for greatest in range(fits):
             fit = take_doubles(self.space, problem.n) if greatest else values
             if self.ranks is None:
@@ -177,6 +178,7 @@ cdef class GraphDriver:
                 split_points(self.space, problem, &self.ranks[0], greatest, fit)
         for v in range(problem.n if fits == 2 else 0):
             values[v] = 0.5 * (values[v] + fit[v])
+        self.space.rounds += (self.space.visits - visits) // problem.n  # for `progress`
         return 0
 
     cdef int fit_two_way(self, Network* network, double* values) except -1 nogil:

@@ -1,6 +1,6 @@
 """Cutting sets of points along staircases."""
 
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from ..core.problem cimport Interval, at, bounds_at
 from ..core.scalars cimport clamp
@@ -10,11 +10,14 @@ from .thresholds cimport (
     Bracket,
     Census,
     Datum,
+    Threshold,
     count_datum,
+    empty_census,
     gain_at,
     is_plain,
     next_threshold,
     part_of,
+    threshold_at,
     whole_bracket,
 )
 
@@ -69,7 +72,7 @@ cdef inline int add_gain(Scatter* scatter, int rank, double gain) noexcept nogil
     return rank
 
 
-cdef inline int find_cut(Scatter* scatter, Set set, double t, bint plain) noexcept nogil:
+cdef inline int find_cut(Scatter* scatter, Set set, Threshold t, bint plain) noexcept nogil:
     """Move the points above the cut to the end, in order, and return where they start."""
     cdef Problem problem = scatter.problem
     cdef Point* points = scatter.points
@@ -113,7 +116,7 @@ cdef inline int split_all(
         set = stack[count]
         if set.start == set.stop:
             continue
-        memset(&census, 0, sizeof(Census))
+        census = empty_census()
         for k in range(set.start, set.stop):
             count_datum(
                 &census, &set.bracket, &problem.loss, datum_of(&problem, scatter.points[k], plain),
@@ -122,7 +125,7 @@ cdef inline int split_all(
         if plain and set.stop - set.start == 1:
             t = clamp(scatter.points[set.start].y, set.bracket.values.low, set.bracket.values.high)
         elif next_threshold(&census, &set.bracket, &problem.loss, &t):
-            k = find_cut(scatter, set, t, plain)
+            k = find_cut(scatter, set, threshold_at(&problem, &census, t), plain)
             lower = Set(part_of(&set.bracket, &census, t, False), set.start, k)
             upper = Set(part_of(&set.bracket, &census, t, True), k, set.stop)
             if k - set.start < set.stop - k:

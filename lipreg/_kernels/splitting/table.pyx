@@ -1,7 +1,5 @@
 """Cutting sets of cells along staircases."""
 
-from libc.string cimport memset
-
 from ..core.loss cimport Loss
 from ..core.problem cimport Interval, at, bounds_at
 from ..core.scalars cimport clamp, greater, lesser
@@ -10,11 +8,14 @@ from .thresholds cimport (
     Bracket,
     Census,
     Datum,
+    Threshold,
     count_datum,
+    empty_census,
     gain_at,
     is_plain,
     next_threshold,
     part_of,
+    threshold_at,
     whole_bracket,
 )
 
@@ -53,10 +54,9 @@ cdef inline Datum datum_at(const Problem* problem, Py_ssize_t v, bint plain) noe
 cdef inline int take_census(const Table* table, Set set, Census* out, bint plain) noexcept nogil:
     """Return the number of cells."""
     cdef Problem problem = table.problem
-    cdef Census census
+    cdef Census census = empty_census()
     cdef Py_ssize_t v, first
     cdef int k, size = 0
-    memset(&census, 0, sizeof(Census))
     for k in range(set.rows):
         first = <Py_ssize_t>(set.row + k) * table.columns
         for v in range(first + table.cut[k].start, first + table.cut[k].stop):
@@ -66,7 +66,7 @@ cdef inline int take_census(const Table* table, Set set, Census* out, bint plain
     return size
 
 
-cdef inline void find_cut(Table* table, Set set, double t, bint plain) noexcept nogil:
+cdef inline void find_cut(Table* table, Set set, Threshold t, bint plain) noexcept nogil:
     cdef Problem problem = table.problem
     cdef double* stored = table.stored
     cdef char* has_gain
@@ -135,7 +135,7 @@ cdef inline int split_all(Workspace space, Table* table, bint plain) except -1 n
             t = table.problem.y[<Py_ssize_t>set.row * table.columns + table.cut[0].start]
             set_level(table, set, clamp(t, set.bracket.values.low, set.bracket.values.high))
         elif next_threshold(&census, &set.bracket, loss, &t):
-            find_cut(table, set, t, plain)
+            find_cut(table, set, threshold_at(&table.problem, &census, t), plain)
             push_parts(table, set, part_of(&set.bracket, &census, t, False), False)
             push_parts(table, set, part_of(&set.bracket, &census, t, True), True)
         else:

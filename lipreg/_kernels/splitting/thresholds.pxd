@@ -13,11 +13,11 @@
 # A cut cancels gains against each other. Each rounding error is then a few ulps of the larger, so
 # the cut is exact for data that are moved by as little, however the weights differ.
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, ldexp
 
 from ..core.loss cimport Loss, is_quantile, is_squared
 from ..core.problem cimport Interval, Problem
-from ..core.scalars cimport LEFT, RIGHT, clamp, greater
+from ..core.scalars cimport LEFT, RIGHT, clamp, exponent_of, greater, lesser
 
 cdef enum:
     DEEP = 40  # cuts
@@ -29,19 +29,30 @@ cdef struct Bracket:
     int depth
 
 
+cdef struct Threshold:
+    double value
+    # Adding this rounds a share of Huber's delta, so that n of them add up exactly, and vertices
+    # off their ramps can tie.
+    double rounder
+
+
 cdef struct Datum:
     double y, weight
     Interval bounds
 
 
 cdef struct Census:
-    # Of a set. It starts as zeros.
+    # Of a set.
     double weight, moment  # of the data that are on their ramps all through the bracket
-    double size            # the greatest magnitude of those
+    Interval hull          # of those
     double kinks, kink_sum
     double kink            # any of them
     bint straight          # some are off their ramps
     bint lifted, pressed   # a floor is at the top of the bracket; a ceiling at its bottom
+
+
+cdef inline Census empty_census() noexcept nogil:
+    return Census(0, 0, Interval(INFINITY, -INFINITY), 0, 0, 0, False, False, False)
 
 
 cdef inline void count_kink(Census* census, const Bracket* bracket, double kink) noexcept nogil:
@@ -74,22 +85,30 @@ cdef inline void count_datum(
             return
     census.weight += datum.weight
     census.moment += datum.weight * (datum.y - bracket.near)
-    census.size = greater(fabs(datum.y), census.size)
+    census.hull = Interval(lesser(datum.y, census.hull.low), greater(datum.y, census.hull.high))
 
 
-cdef inline double gain_at(const Loss* loss, Datum datum, double t, bint plain) noexcept nogil:
-    """Just above t. Huber's is over delta, so that sums of equal weights are exact."""
+cdef inline Threshold threshold_at(
+    const Problem* problem, const Census* census, double t
+) noexcept nogil:
+    if census.straight and problem.loss.delta:
+        return Threshold(t, ldexp(3, exponent_of(problem.n) - 1))
+    return Threshold(t, 0)
+
+
+cdef inline double gain_at(const Loss* loss, Datum datum, Threshold at, bint plain) noexcept nogil:
+    """Just above the threshold. Huber's is over delta."""
     if plain:
-        return datum.weight * (datum.y - t)
-    if datum.bounds.low > t or datum.bounds.high <= t:
-        return INFINITY if datum.bounds.low > t else -INFINITY
+        return datum.weight * (datum.y - at.value)
+    if datum.bounds.low > at.value or datum.bounds.high <= at.value:
+        return INFINITY if datum.bounds.low > at.value else -INFINITY
     if is_quantile(loss):
-        return datum.weight * (loss.height[LEFT] if datum.y > t else -loss.height[RIGHT])
+        return datum.weight * (loss.height[LEFT] if datum.y > at.value else -loss.height[RIGHT])
     if is_squared(loss):
-        return datum.weight * (datum.y - t)
-    if not datum.y - loss.delta <= t < datum.y + loss.delta:
-        return datum.weight if datum.y - loss.delta > t else -datum.weight
-    return datum.weight * ((datum.y - t) / loss.delta)
+        return datum.weight * (datum.y - at.value)
+    if not datum.y - loss.delta < at.value < datum.y + loss.delta:
+        return datum.weight if datum.y > at.value else -datum.weight
+    return datum.weight * (((datum.y - at.value) / loss.delta + at.rounder) - at.rounder)
 
 
 cdef inline bint next_threshold(
@@ -104,13 +123,15 @@ cdef inline bint next_threshold(
     if census.weight == 0:  # the gains are constant, so one more cut sends each to an end
         t[0] = low
         return low < high
-    cdef double near = 2.0**-45 * (census.size + (loss.delta if census.straight else 0))
-    cdef double mean = clamp(bracket.near + census.moment / census.weight, low, high)
+    cdef double spread = census.hull.high - census.hull.low + (loss.delta if census.straight else 0)
+    cdef double mean = bracket.near + census.moment / census.weight
+    mean = clamp(clamp(mean, census.hull.low, census.hull.high), low, high)
     if census.lifted or census.pressed:
         mean = high if census.lifted else low
-    near = greater(near, 2.0**-50 * greater(fabs(mean), 2.0**-960))
+    cdef double near = greater(2.0**-45 * spread, 2.0**-52 * greater(fabs(mean), 2.0**-960))
     t[0] = mean
-    if high - mean <= 2 * near and mean - low <= 2 * near:
+    cdef bint is_even = spread == 0 and not (census.lifted or census.pressed)
+    if is_even or (high - mean <= 2 * near and mean - low <= 2 * near):
         return False
     if census.straight or (bracket.depth > DEEP and bracket.depth & 1):
         t[0] = middle
