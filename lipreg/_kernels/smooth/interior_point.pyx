@@ -1,6 +1,6 @@
 """Following the central path."""
 
-from libc.math cimport INFINITY, fabs, ldexp
+from libc.math cimport INFINITY, fabs, ldexp, sqrt
 from libc.string cimport memset
 
 from ..core.problem cimport Interval, at, flattest
@@ -25,7 +25,7 @@ cdef enum:
     FLOOR = 4
     CEILING = 8
     ACTIVE = 2  # a slack up to this is
-    MOST_STEPS = 250
+    MOST_STEPS = 250  # and the square root of the nodes, as a quantile needs more on a long path
     ATTEMPTS = 4
 
 cdef double TOLERANCE = 2.0**-44, FINE = 1 / TOLERANCE
@@ -294,7 +294,7 @@ cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nog
     cdef double length, gap, shrink, infeasibility = 1, moved = INFINITY
     cdef Survey survey
     cdef int _, passed = 0
-    for _ in range(MOST_STEPS * (1 + 2 * wary)):
+    for _ in range((MOST_STEPS + <int>sqrt(barrier.model.n)) * (1 + 2 * wary)):
         newton_step(space, barrier, 0, &survey)
         gap = survey.gap[0]
         if not (gap < INFINITY and survey.overshoot < INFINITY):
