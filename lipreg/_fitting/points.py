@@ -10,7 +10,7 @@ from .._reading.data import Data
 from .._reading.errors import InfeasibleError
 from .._reading.features import Features
 from .._reading.state import read_only
-from .._shapes.points import edges_of, envelope, graph_through, highest_below, plane_of
+from .._shapes.points import edges_of, envelopes, graph_through, highest_below, plane_of
 from .._shapes.topology import Steps, Topology
 from .explanations import explain
 from .fit import Fit
@@ -70,16 +70,13 @@ def _observed(data: Data, topology: Topology, batch: Batch) -> Mask:
 
 def _room(data: Data, points: Floats, floor: Table, ceiling: Table) -> tuple[Table, Table]:
     """What the value bounds leave each point, given the order. Raise if that is nothing."""
-    low, high = floor, ceiling
-    if not isinstance(floor, float):
-        low = np.array([envelope(points, row, points) for row in floor]).reshape(floor.shape)
-    if not isinstance(ceiling, float):
-        rows = [-envelope(-points, -row, -points) for row in ceiling]
-        high = np.array(rows).reshape(ceiling.shape)
-    floors, ceilings, lows = (
-        np.broadcast_to(table, (data.y.size // max(data.n, 1), data.n))
-        for table in (floor, ceiling, low)
-    )
+    floors, ceilings, _ = np.broadcast_arrays(floor, ceiling, np.empty((1, data.n), bool))
+    low, high, lows = floor, ceiling, floors
+    if np.ndim(floor) or np.ndim(ceiling):
+        lows, highs = np.empty((2, *floors.shape))
+        for k in range(len(lows)):
+            lows[k], highs[k] = envelopes(points, floors[k], ceilings[k], points)
+        low, high = lows, highs
     if np.greater(low, ceiling).any() and data.y.size:
         row, top = np.unravel_index((lows > ceilings).argmax(), lows.shape)
         bottom = highest_below(points, floors[row], points[:, [top]])[0]

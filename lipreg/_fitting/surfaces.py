@@ -8,7 +8,7 @@ from .._reading.arguments import as_floats
 from .._reading.column import Floats, Mask
 from .._reading.features import Features
 from .._reading.positions import scale_from
-from .._shapes.points import envelope
+from .._shapes.points import envelopes
 
 
 class Surface(NamedTuple):
@@ -51,8 +51,8 @@ def midpoints(points: Floats, values: Floats, observed: Mask, queries: Floats) -
         points, values = points[:, observed], values[observed]
     if not len(values):
         return np.full(queries.shape[1], np.nan)
-    low = np.maximum(envelope(points, values, queries), values.min())
-    high = np.minimum(-envelope(-points, -values, -queries), values.max())
+    low, high = envelopes(points, values, values, queries)
+    low, high = np.maximum(low, values.min()), np.minimum(high, values.max())
     with np.errstate(over="ignore"):
         middle = (low + high) / 2
     result: Floats = np.where(np.isfinite(middle), middle, low / 2 + high / 2)

@@ -38,7 +38,7 @@ layers = {
     'solvers',
   ],
   'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'simplex', 'harmonic'],
-  'splitting': ['table', 'scatter', 'dominance'],
+  'splitting': ['table', 'relaxation', 'scatter', 'dominance'],
   'smooth': [
     'chains',
     'elimination',

@@ -90,24 +90,30 @@ def highest_below(points: Floats, values: Floats, queries: Floats) -> Indices:
     return np.append(order, len(order))[first_below(*rows)]
 
 
-def envelope(points: Floats, values: Floats, queries: Floats) -> Floats:
-    """For each query, the greatest value of a point at or below it; or -inf."""
+def envelopes(
+    points: Floats, floors: Floats, ceilings: Floats, queries: Floats
+) -> tuple[Floats, Floats]:
+    """For each query, the greatest floor at or below it, and the least ceiling at or above it."""
     if len(points) > 2:
-        return np.append(values, -np.inf)[highest_below(points, values, queries)]
-    if queries.shape[1] <= _FEW:
-        masks = ((points <= query[:, None]).all(axis=0) for query in queries.T)
-        return np.array([values.max(where=mask, initial=-np.inf) for mask in masks], float)
-    x, order = sort_stably(points[0])
-    wanted, turn = sort_stably(queries[0])
-    ranks, tops = _ranks_among(points[-1], queries[-1])
-    ends, found = count_at_most(x, wanted), np.empty(len(turn))
-    found[turn] = greatest_below(ranks.take(order), values.take(order), ends, tops.take(turn))
-    return found
+        below = highest_below(points, floors, queries)
+        above = highest_below(-points, -ceilings, -queries)
+        return np.append(floors, -np.inf)[below], np.append(ceilings, np.inf)[above]
+    low, high = np.empty((2, queries.shape[1]))
+    if len(low) <= _FEW:
+        for k, query in enumerate(queries.T[:, :, None]):
+            low[k] = floors.max(where=(points <= query).all(axis=0), initial=-np.inf)
+            high[k] = ceilings.min(where=(points >= query).all(axis=0), initial=np.inf)
+        return low, high
 
-
-def _ranks_among(values: Floats, queries: Floats) -> tuple[Ints, Indices]:
-    """The place of each value in their order, and how many are at most each query."""
-    (values, order), (queries, turn) = sort_stably(values), sort_stably(queries)
-    ranks, counts = np.empty(len(order), np.intc), np.empty(len(turn), np.intp)
-    ranks[order], counts[turn] = np.arange(len(order)), count_at_most(values, queries)
-    return ranks, counts
+    # Sweep along the first feature, with ranks in the second: upwards, and then mirrored.
+    (x, order), (wanted, turn) = sort_stably(points[0]), sort_stably(queries[0])
+    (y, by_y), (level, by_level) = (
+        sort_stably(each[-1].take(first)) for each, first in ((points, order), (queries, turn))
+    )
+    ranks, tops = np.empty(len(x), np.intc), np.empty(len(wanted), np.intp)
+    ranks[by_y], tops[by_level] = np.arange(len(x), dtype=np.intc), count_at_most(y, level)
+    low[turn] = greatest_below(ranks, floors.take(order), count_at_most(x, wanted), tops)
+    tops[by_level[::-1]] = count_at_most(-y[::-1], -level[::-1])
+    ends, ranks = count_at_most(-x[::-1], -wanted[::-1]), len(x) - 1 - ranks[::-1]
+    high[turn[::-1]] = -greatest_below(ranks, -ceilings.take(order[::-1]), ends, tops[::-1].copy())
+    return low, high

@@ -74,3 +74,13 @@ def test_an_offset_costs_no_digits_beside_an_outlier():
 def test_hubers_ties_do_not_hang_on_rounding(delta):
     fit = lipreg.grid_isotonic([[0.7, 0.7], [-0.3, -0.3]], loss="huber", delta=delta)
     assert_allclose(fit, 0.2, rtol=1e-12)
+
+
+@pytest.mark.parametrize("hole", [0, 40])
+def test_gaps_are_filled_as_on_any_graph(hole):
+    rng = np.random.default_rng(0)
+    y = np.add.outer(np.arange(50), np.arange(60)) + 3 * rng.normal(size=(50, 60))
+    y[rng.random(y.shape) < 0.75] = y[5 : 5 + hole, 5 : 5 + hole] = np.nan
+    fit = lipreg.grid_isotonic(y, nan_policy="omit")
+    with allowing(0):
+        assert_allclose(fit, lipreg.grid_isotonic(y, nan_policy="omit"), rtol=0, atol=1e-9)

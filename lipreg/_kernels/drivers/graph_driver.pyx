@@ -23,6 +23,7 @@ from ..graph.harmonic cimport aim_gaps
 from ..graph.network cimport Arc, Network, give_up
 from ..graph.rounds cimport fit_graph
 from ..graph.simplex cimport fit_by_simplex
+from ..splitting.relaxation cimport relax_gaps
 from ..splitting.scatter cimport split_points
 from ..splitting.table cimport clamp_gaps, split_table
 from .feasibility cimport has_scalar_bounds
@@ -189,11 +190,14 @@ cdef class GraphDriver:
         self.split(&level, values)
         if level.gaps:
             self.space.release()
-            self.add_arcs(network)
             fit = take_doubles(self.space, level.n)
             memcpy(fit, values, level.n * sizeof(double))
             put_ramp_on(&self.grid, 1, values)
-            aim_gaps(self.space, network, SETTLED, values)
+            if network.lengths.stride or not relax_gaps(
+                self.space, &network.problem, self.grid.size[1], values
+            ):
+                self.add_arcs(network)
+                aim_gaps(self.space, network, SETTLED, values)
             put_ramp_on(&self.grid, -1, values)
             for v in range(level.n):
                 values[v] = fit[v] if at(level.weight, v) > 0 else values[v]

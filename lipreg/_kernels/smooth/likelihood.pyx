@@ -11,6 +11,7 @@ from .model cimport Curve, objective_of, set_smoothing
 
 cdef enum:
     HALVINGS = 4
+    HOPELESS = 200  # a fall in twice the log likelihood, after which no less smoothing is tried
 
 cdef double STRIDE = 1024  # of the first grid; the last has 1.5
 
@@ -99,6 +100,8 @@ cdef int search(Workspace space, Model* model, Trial* best) except -1 nogil:
         try_smoothing(space, model, curve, rows, &trial)
         if is_better(&trial, best):
             best[0] = trial
+        elif trial.criterion > best.criterion + HOPELESS:
+            break
         trial.smoothing /= STRIDE
     for _ in range(HALVINGS):
         centre, stride = best.smoothing, sqrt(stride)

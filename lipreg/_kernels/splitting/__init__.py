@@ -2,7 +2,7 @@
 
 Start with ``thresholds.pxd``.
 
-    table      finds the cuts on a grid
+    table      finds the cuts on a grid, and `relaxation` fills its gaps
     scatter    finds them on points
     dominance  the order of points in any number of features: its edges, and reading a fit
 """

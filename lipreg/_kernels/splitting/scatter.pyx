@@ -15,6 +15,8 @@ from .thresholds cimport (
     empty_census,
     gain_at,
     is_plain,
+    mean_of,
+    needs_one_cut,
     next_threshold,
     part_of,
     threshold_at,
@@ -126,13 +128,15 @@ cdef inline int split_all(
             t = clamp(scatter.points[set.start].y, set.bracket.values.low, set.bracket.values.high)
         elif next_threshold(&census, &set.bracket, &problem.loss, &t):
             k = find_cut(scatter, set, threshold_at(&problem, &census, t), plain)
-            lower = Set(part_of(&set.bracket, &census, t, False), set.start, k)
-            upper = Set(part_of(&set.bracket, &census, t, True), k, set.stop)
-            if k - set.start < set.stop - k:
-                lower, upper = upper, lower
-            stack[count], stack[count + 1], count = lower, upper, count + 2
             count_work(space, set.stop - set.start)
-            continue
+            if k < set.stop or not (plain and needs_one_cut(&problem, &census, &set.bracket, t)):
+                lower = Set(part_of(&set.bracket, &census, t, False), set.start, k)
+                upper = Set(part_of(&set.bracket, &census, t, True), k, set.stop)
+                if k - set.start < set.stop - k:
+                    lower, upper = upper, lower
+                stack[count], stack[count + 1], count = lower, upper, count + 2
+                continue
+            t = mean_of(&census, &set.bracket)
         for k in range(set.start, set.stop):
             values[scatter.points[k].vertex] = t
     return 0

@@ -13,6 +13,8 @@ from .thresholds cimport (
     empty_census,
     gain_at,
     is_plain,
+    mean_of,
+    needs_one_cut,
     next_threshold,
     part_of,
     threshold_at,
@@ -66,14 +68,15 @@ cdef inline int take_census(const Table* table, Set set, Census* out, bint plain
     return size
 
 
-cdef inline void find_cut(Table* table, Set set, Threshold t, bint plain) noexcept nogil:
+cdef inline bint find_cut(Table* table, Set set, Threshold t, bint plain) noexcept nogil:
+    """Say whether any cell is above it."""
     cdef Problem problem = table.problem
     cdef double* stored = table.stored
     cdef char* has_gain
     cdef double left, debt
     cdef Py_ssize_t c, first
     cdef int k, cut = 0, cleared = table.cut[0].stop
-    cdef bint greatest = table.greatest and not plain
+    cdef bint greatest = table.greatest and not plain, found = False
     for k in range(set.rows):
         first, debt = <Py_ssize_t>(set.row + k) * table.columns, 0
         has_gain = table.has_gain + first
@@ -91,6 +94,8 @@ cdef inline void find_cut(Table* table, Set set, Threshold t, bint plain) noexce
         while cut < table.cut[k].stop and not has_gain[cut]:
             cut += 1
         table.place[k] = cut
+        found |= cut < table.cut[k].stop
+    return found
 
 
 cdef inline void push_parts(Table* table, Set set, Bracket bracket, bint upper) noexcept nogil:
@@ -134,12 +139,15 @@ cdef inline int split_all(Workspace space, Table* table, bint plain) except -1 n
         if plain and size == 1:
             t = table.problem.y[<Py_ssize_t>set.row * table.columns + table.cut[0].start]
             set_level(table, set, clamp(t, set.bracket.values.low, set.bracket.values.high))
-        elif next_threshold(&census, &set.bracket, loss, &t):
-            find_cut(table, set, threshold_at(&table.problem, &census, t), plain)
+        elif not next_threshold(&census, &set.bracket, loss, &t):
+            set_level(table, set, t)
+        elif find_cut(table, set, threshold_at(&table.problem, &census, t), plain) or not (
+            plain and needs_one_cut(&table.problem, &census, &set.bracket, t)
+        ):
             push_parts(table, set, part_of(&set.bracket, &census, t, False), False)
             push_parts(table, set, part_of(&set.bracket, &census, t, True), True)
         else:
-            set_level(table, set, t)
+            set_level(table, set, mean_of(&census, &set.bracket))
         count_work(space, size)
     return 0
 

@@ -111,6 +111,25 @@ cdef inline double gain_at(const Loss* loss, Datum datum, Threshold at, bint pla
     return datum.weight * (((datum.y - at.value) / loss.delta + at.rounder) - at.rounder)
 
 
+cdef inline double mean_of(const Census* census, const Bracket* bracket) noexcept nogil:
+    cdef double mean = bracket.near + census.moment / census.weight
+    mean = clamp(mean, census.hull.low, census.hull.high)
+    return clamp(mean, bracket.values.low, bracket.values.high)
+
+
+cdef inline bint needs_one_cut(
+    const Problem* problem, const Census* census, const Bracket* bracket, double t
+) noexcept nogil:
+    """Whether a plain set with nothing above t is one level.
+
+    Its fit has the mean of its data, so no vertex lies farther below that than the others' weight
+    can make up for.
+    """
+    return 0 < (t - mean_of(census, bracket)) * census.weight <= (
+        2.0**-33 * (census.hull.high - census.hull.low) * problem.weights.low
+    )
+
+
 cdef inline bint next_threshold(
     const Census* census, const Bracket* bracket, const Loss* loss, double* t
 ) noexcept nogil:
@@ -124,8 +143,7 @@ cdef inline bint next_threshold(
         t[0] = low
         return low < high
     cdef double spread = census.hull.high - census.hull.low + (loss.delta if census.straight else 0)
-    cdef double mean = bracket.near + census.moment / census.weight
-    mean = clamp(clamp(mean, census.hull.low, census.hull.high), low, high)
+    cdef double mean = mean_of(census, bracket)
     if census.lifted or census.pressed:
         mean = high if census.lifted else low
     cdef double near = greater(2.0**-45 * spread, 2.0**-52 * greater(fabs(mean), 2.0**-960))
