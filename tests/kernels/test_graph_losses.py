@@ -95,3 +95,12 @@ def test_carving_is_the_same_under_every_loss(loss):
     expected = (y[:, None, :, None] + (distance[..., None, None] + distance) / 4).min(axis=(0, 2))
     fit = lipreg.grid_isotonic(y, y_max=y, min_slope=-0.25, max_slope=0.25, **loss.options)
     assert_allclose(fit, expected, rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_one_observation_in_rigid_cycles(seed):
+    heights = np.random.default_rng(seed).exponential(size=30).cumsum()
+    edges = np.vstack([np.add.outer(np.arange(30 - k), [0, k]) for k in (1, 2, 5)])
+    steps, weights = np.diff(heights[edges]).ravel(), np.arange(30) == 3
+    options = {"min_slope": steps, "max_slope": steps, "weights": weights} | MEDIAN.options
+    assert_allclose(lipreg.graph_isotonic(heights, edges, **options), heights, atol=1e-12)

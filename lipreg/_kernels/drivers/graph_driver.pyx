@@ -223,7 +223,8 @@ cdef class GraphDriver:
         fit_by_simplex(self.space, network, values)
         if network.problem.gaps:
             self.fill_gaps(network, SETTLED, values)
-        cdef double limit = 4 * tolerance_of(extent_of(&network.problem, values))
+        cdef double forced = network.problem.forced * network.problem.n  # which gaps may rise by
+        cdef double limit = 4 * tolerance_of(extent_of(&network.problem, values) + forced)
         return 0 if enforce_on_graph(self.space, network, limit, values) <= limit else give_up()
 
     cdef int fit_with_gaps(self, const Network* network, double* values) except -1 nogil:

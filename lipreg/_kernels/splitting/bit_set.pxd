@@ -37,28 +37,22 @@ cdef inline int take_bit_set(Workspace space, int size, BitSet* bits) except -1 
     return 0
 
 
-cdef inline void insert(BitSet* bits, int k) noexcept nogil:
-    cdef unsigned long long word
+cdef inline bint insert(BitSet* bits, int k) noexcept nogil:
+    """Say whether it is new."""
+    cdef bint is_new = not bits.words[0][k >> 6] >> (k & 63) & 1
     cdef int level
     for level in range(LEVELS):
-        word = bits.words[level][k >> 6]
-        bits.words[level][k >> 6] = word | 1ULL << (k & 63)
-        if word:
-            return
+        bits.words[level][k >> 6] |= 1ULL << (k & 63)
         k >>= 6
+    return is_new
 
 
-cdef inline bint discard(BitSet* bits, int k) noexcept nogil:
-    """Say whether it was there."""
+cdef inline void discard(BitSet* bits, int k) noexcept nogil:
+    cdef unsigned long long is_empty = True  # a branch here would be a coin toss
     cdef int level
-    if not bits.words[0][k >> 6] >> (k & 63) & 1:
-        return False
     for level in range(LEVELS):
-        bits.words[level][k >> 6] ^= 1ULL << (k & 63)
-        if bits.words[level][k >> 6]:
-            break
-        k >>= 6
-    return True
+        bits.words[level][k >> 6] &= ~(is_empty << (k & 63))
+        is_empty, k = bits.words[level][k >> 6] == 0, k >> 6
 
 
 cdef inline int last_before(const BitSet* bits, int k) noexcept nogil:

@@ -4,12 +4,15 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from ..core.scalars cimport greater
-from ..core.workspace cimport Workspace, count_work
+from ..core.workspace cimport Workspace, count_work, prefetch
 from .bit_set cimport highest_bit
 
 import numpy as np
 
 ctypedef unsigned long long Word
+
+cdef enum:
+    AHEAD = 8  # points or queries
 
 
 cdef void mark_block(
@@ -108,7 +111,7 @@ def greatest_below(
 
     The ends rise, and the ranks are below n. It is a sweep with a Fenwick tree.
     """
-    cdef Py_ssize_t q, k, v = 0, n = ranks.shape[0]
+    cdef Py_ssize_t _, q, k, v = 0, n = ranks.shape[0]
     result = np.empty(ends.shape[0])
     cdef double[::1] out = result, tree = np.full(n + 1, -INFINITY)
     cdef Workspace space = Workspace()
@@ -117,9 +120,14 @@ def greatest_below(
         for q in range(ends.shape[0]):
             while v < ends[q]:
                 k = ranks[v] + 1
+                prefetch(&tree[ranks[min(v + AHEAD, n - 1)] + 1])
                 while k <= n and tree[k] < values[v]:
                     tree[k], k = values[v], k + (k & -k)
                 v += 1
+            k = tops[min(q + AHEAD, ends.shape[0] - 1)]
+            for _ in range(5):  # the later steps are to nodes that many queries share
+                prefetch(&tree[k])
+                k &= k - 1
             best, k = -INFINITY, tops[q]
             while k:
                 best, k = greater(tree[k], best), k & (k - 1)

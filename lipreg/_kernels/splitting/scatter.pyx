@@ -59,19 +59,27 @@ cdef inline Datum datum_of(const Problem* problem, Point point, bint plain) noex
     return Datum(point.y, at(problem.weight, point.vertex), bounds_at(problem, point.vertex))
 
 
+cdef inline bint is_left(const Scatter* scatter, double gain) noexcept nogil:
+    return gain >= 0 if scatter.greatest else gain > 0
+
+
 cdef inline int add_gain(Scatter* scatter, int rank, double gain) noexcept nogil:
     """Return the rank at which some is left, or -1."""
-    if discard(&scatter.has_gain, rank):
-        gain += scatter.stored[rank]
-    while gain < 0 or (gain == 0 and not scatter.greatest):
-        rank = last_before(&scatter.has_gain, rank)
-        if rank < 0:
+    cdef int nearest
+    if is_left(scatter, gain):
+        if not insert(&scatter.has_gain, rank):
+            gain += scatter.stored[rank]
+        scatter.stored[rank] = gain
+        return rank
+    while True:
+        nearest = last_before(&scatter.has_gain, rank + 1)
+        if nearest < 0:
+            return nearest
+        gain, rank = gain + scatter.stored[nearest], nearest
+        if is_left(scatter, gain):
+            scatter.stored[rank] = gain
             return rank
-        gain += scatter.stored[rank]
         discard(&scatter.has_gain, rank)
-    scatter.stored[rank] = gain
-    insert(&scatter.has_gain, rank)
-    return rank
 
 
 cdef inline int find_cut(Scatter* scatter, Set set, Threshold t, bint plain) noexcept nogil:
