@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import RegressorMixin, TransformerMixin
-from sklearn.utils import check_array, check_consistent_length, column_or_1d
 from sklearn.utils.validation import check_is_fitted
 
 from .._fitting.curves import Curve, bounds_from
@@ -30,9 +29,9 @@ from ._samples import (
     in_float32,
     read_feature,
     read_on_scale,
+    read_target,
     read_weights,
     require_numbers,
-    unmasked,
 )
 
 OutOfBounds = Literal["nan", "clip", "raise"]
@@ -94,11 +93,7 @@ class ShapeRegression(RegressorMixin, TransformerMixin):  # type: ignore[misc]
         self._check_parameters()
         loss = read_loss(self.loss, self.quantile, self.delta)
         points, scale = read_feature(X)
-        if y is None:
-            raise ValueError("fit requires y to be passed, but the target y is None")
-        target = check_array(unmasked("y", y), input_name="y", dtype=float, ensure_2d=False)
-        target = column_or_1d(target, warn=True)
-        check_consistent_length(points, target)
+        target = read_target(y, points)
         weights = None if sample_weight is None else read_weights(sample_weight, len(points))
         per = unit_of_time(self.per, "X", scale)
 

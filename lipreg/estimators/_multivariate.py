@@ -6,7 +6,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.utils import check_array, check_consistent_length, column_or_1d
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._fitting.fit import Fit
@@ -16,7 +15,7 @@ from .._reading.column import Floats
 from .._reading.containers import columns_of, read_column
 from .._reading.state import State, reading, stamped
 from ._requests import plain_requests, restore_requests
-from ._samples import is_numeric, read_weights, require_numbers, unmasked
+from ._samples import is_numeric, read_target, read_weights, require_numbers, unmasked
 
 
 class MultivariateIsotonicRegression(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -81,12 +80,8 @@ class MultivariateIsotonicRegression(RegressorMixin, BaseEstimator):  # type: ig
         self
         """
         require_numbers(self, ["y_min", "y_max"])
-        if y is None:
-            raise ValueError("fit requires y to be passed, but the target y is None")
         table = self._read(X, reset=True)
-        target = check_array(unmasked("y", y), input_name="y", dtype=float, ensure_2d=False)
-        target = column_or_1d(target, warn=True)
-        check_consistent_length(table, target)
+        target = read_target(y, table)
         weights = (
             None if sample_weight is None else read_weights(sample_weight, len(target)).clip(0)
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.utils import check_array
+from sklearn.utils import check_array, check_consistent_length, column_or_1d
 
 from .._reading.arguments import as_floats
 from .._reading.column import Column, Floats
@@ -91,6 +91,15 @@ def read_numbers(name: str, value: ArrayLike) -> Array:
             f"{array.shape}"
         )
     return array.reshape(-1)
+
+
+def read_target(y: ArrayLike | None, X: Any) -> Floats:
+    if y is None:
+        raise ValueError("fit requires y to be passed, but the target y is None")
+    checked = check_array(unmasked("y", y), input_name="y", dtype=float, ensure_2d=False)
+    target: Floats = column_or_1d(checked, warn=True)
+    check_consistent_length(X, target)
+    return target
 
 
 def read_weights(given: ArrayLike, n: int) -> Floats:
