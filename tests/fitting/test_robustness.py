@@ -81,7 +81,7 @@ def test_ctrl_c_ends_a_long_call(call):
 )
 def test_running_out_of_memory_is_an_error_and_leaks_nothing(call):
     code = f"""
-        import resource, tracemalloc, numpy as np, lipreg
+        import resource, tracemalloc, numpy as np, numpy.ma, lipreg  # a later import would count
         i = np.arange(2_000_000.0)
         y, forest = (1 - 2 * (i % 2)) * i**2, lipreg.Forest((i - 1) // 2)
         tracemalloc.start()

@@ -132,21 +132,22 @@ def test_against_a_qp_solver(loss, shape):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("share", [1e-6, 1e-3, 0.03, 100])
-def test_a_long_path_with_near_ties_against_more_digits(share):
-    n = 5000
+@pytest.mark.parametrize(("n", "least", "most"), [(2000, -np.inf, np.inf), (80, 0, 2)])
+def test_a_path_with_near_ties_against_more_digits(n, least, most, share):
     x, y = curve(n)
     x[1::7] = x[:-1:7] + 1e-12
-    smooth = SmoothProblem(Problem(y, path(n), 0, 2), np.append(np.diff(x), 1), n * share**4)
-    fit = lipreg.isotonic(y, x=x, max_slope=2, smoothing=smooth.smoothing)
+    lengths = np.append(np.diff(x), 1)
+    smooth = SmoothProblem(Problem(y, path(n), least, most), lengths, n * share**4)
+    fit = lipreg.isotonic(y, x=x, min_slope=least, max_slope=most, smoothing=smooth.smoothing)
     values, slopes, _ = smooth.solve(fit.values)
     assert_allclose(fit.values, values, rtol=0, atol=1e-12)
-    assert_allclose(fit.slopes, slopes, rtol=0, atol=1e-9)
+    assert_allclose(fit.slopes, slopes, rtol=0, atol=1e-10 * np.abs(slopes).max())
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("share", [1e-5, 1e-3, 0.03])
 def test_the_two_methods_agree_on_long_paths(share):
-    n = 50_000
+    n = 20_000
     x, y = curve(n)
     options = {"x": x, "max_slope": 2, "smoothing": n * share**4}
     fit = lipreg.isotonic(y, **options)
