@@ -35,12 +35,12 @@ def read_loss(loss: object, quantile: object, delta: object) -> Loss:
             raise ValueError(f"loss={loss!r} does not use {name}; it is for loss={owner!r}")
 
     if loss == "huber":
-        width = _number("delta", delta, "the units of y")
+        width = read_number("delta", delta, "the units of y")
         if not width > 0:
             raise ValueError(f"delta must be positive, not {width}")
         return Loss(width, width, width)
     if loss == "quantile":
-        share = _number("quantile", quantile, "shares of 1")
+        share = read_number("quantile", quantile, "shares of 1")
         if not 0 < share < 1:
             raise ValueError(f"quantile must lie strictly between 0 and 1, not {share}")
         fraction = Fraction(share).limit_denominator(1000)
@@ -49,7 +49,7 @@ def read_loss(loss: object, quantile: object, delta: object) -> Loss:
     return SQUARED if loss == "squared_error" else Loss(0.0, 0.5, 0.5)
 
 
-def _number(name: str, value: object, unit: str) -> float:
+def read_number(name: str, value: object, unit: str) -> float:
     array = as_floats(name, read_bare(name, value, unit))
     if array.ndim:
         raise ValueError(f"{name} must be one number, but its shape is {array.shape}")

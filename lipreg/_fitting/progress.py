@@ -4,8 +4,11 @@ import importlib
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from types import TracebackType
 from typing import Any, Self
+
+from .._reading.arguments import as_flag
 
 
 class Progress:
@@ -56,3 +59,8 @@ class Progress:
             line = f"lipreg: {rounds:,} rounds{state and ', '}{state}"
             print(f"\r{line:{self._width}}", end="", file=sys.stderr, flush=True)
             self._width = len(line)
+
+
+def progress_line(progress: object) -> AbstractContextManager[Progress | None]:
+    """From the argument `progress`."""
+    return Progress() if as_flag("progress", progress) else nullcontext()

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._reading.arguments import as_floats, read_bare
 from .._shapes.groups import Groups
 from .._shapes.path import Path
 from .._shapes.topology import Steps
 from .._shapes.trees import Trees
+from .losses import read_number
 from .problem import Amount, Smoothing, Table, slope_bounds
 
 
@@ -43,10 +43,7 @@ def _read_amount(given: object) -> Amount:
     if type(given) is not float:
         if isinstance(given, bool | np.bool_) or given is None:
             raise TypeError(f"smoothing must be a number or 'auto', not {given!r}")
-        array = as_floats("smoothing", read_bare("smoothing", given, "the units of y and x"))
-        if array.ndim:
-            raise ValueError(f"smoothing must be one number, but its shape is {array.shape}")
-        given = float(array)
+        given = read_number("smoothing", given, "the units of y and x")
     if not 0 <= given < math.inf:
         raise ValueError(f"smoothing must be finite and >= 0, or 'auto', not {given}")
     return given

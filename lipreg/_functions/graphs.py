@@ -1,6 +1,5 @@
 """The fitting functions on graphs and grids."""
 
-import contextlib
 import math
 from collections.abc import Sequence
 
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._fitting.fit import Fit
 from .._fitting.losses import LossName, read_loss
 from .._fitting.problem import Batch, NanPolicy, normalise, step_bounds
-from .._fitting.progress import Progress
+from .._fitting.progress import progress_line
 from .._fitting.solve import solve
 from .._reading.arguments import as_flag, thread_count
 from .._reading.data import LAST, Data, column_advice, read_data
@@ -173,5 +172,5 @@ def grid_isotonic(
 
 def _solve(data: Data, topology: Topology, batch: Batch, workers: int, progress: bool) -> Fit:
     threads = thread_count(workers)
-    with Progress() if as_flag("progress", progress) else contextlib.nullcontext() as line:
+    with progress_line(progress) as line:
         return solve(data, topology, batch, threads, progress=line)

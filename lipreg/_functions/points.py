@@ -1,6 +1,5 @@
 """The fitting function on points in several features."""
 
-import contextlib
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
@@ -9,8 +8,8 @@ from .._fitting.fit import Fit
 from .._fitting.losses import LossName, read_loss
 from .._fitting.points import fit_points
 from .._fitting.problem import Batch, NanPolicy, normalise
-from .._fitting.progress import Progress
-from .._reading.arguments import as_flag, thread_count
+from .._fitting.progress import progress_line
+from .._reading.arguments import thread_count
 from .._reading.data import LAST, column_advice, read_data
 from .._reading.features import read_features
 from .._shapes.points import MAX_POINTS
@@ -91,5 +90,5 @@ def points_isotonic(
         batch.loss = cost
         return batch
 
-    with Progress() if as_flag("progress", progress) else contextlib.nullcontext() as line:
+    with progress_line(progress) as line:
         return fit_points(data, points, features, pose, threads, line)
