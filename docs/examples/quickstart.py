@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.cbook import get_sample_data
 from matplotlib.colors import LightSource
-from scipy.sparse import coo_array
+from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from statsmodels.datasets import co2, elnino
 
@@ -43,7 +43,7 @@ def valleys(grid):
     rim, outside = np.setdiff1d(cell, cell[1:-1, 1:-1]), grid.size
     a = np.concatenate([cell[:-1], cell[:, :-1], rim], axis=None)
     b = np.concatenate([cell[1:], cell[:, 1:], np.full(len(rim), outside)], axis=None)
-    tree = minimum_spanning_tree(coo_array((z[a] + z[b], (a, b)), shape=(z.size, z.size)))
+    tree = minimum_spanning_tree(coo_matrix((z[a] + z[b], (a, b)), shape=(z.size, z.size)))
     order, parent = breadth_first_order(tree, outside, directed=False)
     area = np.ones(z.size)
     for v in order[:0:-1]:
