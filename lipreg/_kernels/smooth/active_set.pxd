@@ -2,9 +2,13 @@
 #
 # Some edges are held at a bound, and the rest is one linear solve. Then a free edge that has passed
 # a bound is held, and a held one that pulls inwards is let go. A solve that changes nothing has
-# shown the optimality conditions. The border of a held stretch moves by only about an edge in each
-# solve, so the first guess is the fit of a coarser model. On a path so coarse that the smoothing
-# hardly counts, it is the fit without smoothing. The method may cycle, and then gives up.
+# shown the optimality conditions.
+#
+# A held stretch that is too long pulls inwards only at its last edge, with the force of all that
+# should be free. So edges are let go from its ends for as long as their forces sum to such a pull,
+# which is Newton's step for the end. The first guess is the fit of a coarser model, or on a path so
+# coarse that the smoothing hardly counts, the fit without smoothing. The method may cycle, as on
+# plateaus without noise, and then gives up.
 
 from ..fast_paths.solvers cimport PathSolver
 from .model cimport Curve, Model

@@ -17,7 +17,7 @@ cdef enum:
     FEW = 6        # nodes that a light smoothing averages
     # Solves on one level: in all, which take about as long as the interior point method; and in a
     # row with more changes than some earlier one.
-    MOST_SOLVES = 300
+    MOST_SOLVES = 100
     PATIENCE = 20
 
 cdef double HOLD = 2.0**300       # the weight that holds a slope
@@ -41,16 +41,50 @@ cdef inline void pose(const Model* model, State state, int v) noexcept nogil:
     state.rows[v].terms.slope.weight = HOLD if v < model.edges and state.side[v] else 0
 
 
-cdef inline bint step_edge(const Model* model, State state, int v, double step) noexcept nogil:
-    """Say whether it has been held or let go. A held edge's step is its force over HOLD."""
+cdef inline double force_on(State state, int v) noexcept nogil:
+    """With which a held edge presses on its bound."""
+    return state.side[v] * state.rows[v].step.slope * HOLD
+
+
+cdef inline bint pulls_inwards(const Model* model, int v, double force) noexcept nogil:
     cdef Interval bounds = slopes_at(model, v)
+    return force < -TOLERANCE * model.softest * model.length[v] and bounds.low < bounds.high
+
+
+cdef int peel(const Model* model, State state, int v, int stop, int direction) noexcept nogil:
+    """Let edges go from v on, while together they pull inwards. Return how many."""
+    cdef double force = 0
+    cdef int count = 0
+    while v != stop:
+        force += force_on(state, v)
+        if not pulls_inwards(model, v, force):
+            break
+        state.side[v], v, count = 0, v + direction, count + 1
+    return count
+
+
+cdef int peel_stretches(const Model* model, State state) noexcept nogil:
+    """From both ends of each held stretch. Return the number of ends that moved."""
+    cdef int c, start, stop, peeled, moved = 0
+    for c in range(model.chains):
+        stop = model.chain[c].start
+        while stop < model.chain[c].stop:
+            start = stop
+            while stop < model.chain[c].stop and state.side[stop] == state.side[start]:
+                stop += 1
+            if state.side[start]:
+                peeled = peel(model, state, start, stop, 1)
+                moved += (peeled > 0) + (peel(model, state, stop - 1, start + peeled - 1, -1) > 0)
+    return moved
+
+
+cdef inline bint step_edge(const Model* model, State state, int v, double step) noexcept nogil:
+    """Say whether it has been held or let go."""
     if state.side[v]:
-        if bounds.low == bounds.high or (
-            state.side[v] * step * HOLD >= -TOLERANCE * model.softest * model.length[v]
-        ):
-            return False
-        state.side[v] = 0
-        return True
+        if pulls_inwards(model, v, force_on(state, v)):
+            state.side[v] = 0
+        return state.side[v] == 0
+    cdef Interval bounds = slopes_at(model, v)
     cdef double slope = state.curve.slope[v] + step, within = clamp(slope, bounds.low, bounds.high)
     if fabs(slope - within) * lever_of(model, v) > TOLERANCE:
         state.side[v], slope = 1 if slope > within else -1, within
@@ -61,7 +95,7 @@ cdef inline bint step_edge(const Model* model, State state, int v, double step) 
 cdef Progress take_step(const Model* given, State state) noexcept nogil:
     """And pose the next solve."""
     cdef Model model = given[0]  # which the state cannot alias
-    cdef Progress progress = Progress(0, 0)
+    cdef Progress progress = Progress(peel_stretches(&model, state), 0)
     cdef double size, magnitude = 1
     cdef Step step
     cdef int v
