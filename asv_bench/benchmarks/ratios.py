@@ -45,7 +45,7 @@ class OverSquaredLoss:
 
 
 class SmoothMode:
-    params = (["0.03", "0.01"],)
+    params = (["0.03", "0.001", "1e-5"],)
     param_names = ("L",)
     unit = "time of unimodal / that of isotonic"
 

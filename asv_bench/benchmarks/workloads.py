@@ -316,7 +316,7 @@ GRAPHS = [
 SMOOTH = [
     *(f"isotonic/curve/L={share}" for share in ("0.03", "0.001", "1e-4", "1e-5", "1e-6")),
     *(f"isotonic/curve/free/L={share}" for share in ("0.001", "auto")),
-    *(f"{function}/bump/L=0.03" for function in ("isotonic", "unimodal")),
+    *(f"{name}/bump/L={share}" for name in ("isotonic", "unimodal") for share in ("0.03", "1e-4")),
     "tree_isotonic/streams",
 ]
 USUAL = SQUARED + ROBUST + SMOOTH + GRAPHS

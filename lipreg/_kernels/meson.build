@@ -47,6 +47,7 @@ layers = {
     'coarsening',
     'active_set',
     'fitting',
+    'section',
     'modes',
     'hampel',
     'likelihood',

@@ -171,6 +171,25 @@ def test_the_mode_is_the_best_of_all(loss, options, smoothing):
     assert objective(lipreg.unimodal(y, **options)) == pytest.approx(least, rel=1e-9)
 
 
+@pytest.mark.parametrize("batch", SEEDS)
+def test_sections_of_a_long_path_rule_out_only_worse_modes(batch):
+    for seed in range(30 * batch, 30 * batch + 30):
+        rng, n = np.random.default_rng(seed), 200
+        x = np.cumsum(rng.random(n) ** rng.choice([0, 1, 4]))
+        y = -np.abs(x / x[-1] - rng.random()) * rng.choice([3, 10]) + 0.3 * rng.normal(size=n)
+        options = {
+            "x": x,
+            "weights": 10 ** (rng.normal(size=n) * rng.choice([0, 1])),
+            "min_slope": rng.choice([0, 1]) / x[-1],
+            "max_slope": rng.choice([5, 30, np.inf]) / x[-1],
+            "smoothing": (x[-1] / n) ** 3 * rng.uniform(0.3, 3) ** 4,
+        }
+        fits = [lipreg.unimodal(y, mode=mode, **options) for mode in [None, *range(n)]]
+        stiffness = 2 * options["smoothing"] / (x[2:] - x[:-2])
+        found, *fixed = (fit.loss + stiffness @ np.diff(fit.slopes[:-1]) ** 2 for fit in fits)
+        assert found == pytest.approx(min(fixed), rel=1e-10), seed
+
+
 @pytest.mark.parametrize("function", [lipreg.isotonic, lipreg.unimodal])
 @pytest.mark.parametrize("loss", LOSSES[1:], ids=lambda loss: loss.loss)
 def test_it_does_not_matter_how_far_out_an_outlier_is(loss, function):

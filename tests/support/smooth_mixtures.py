@@ -125,7 +125,8 @@ def judge(mixture):
     fixed = {"smoothing": smooth.smoothing}
     if mixture.plain.function == "unimodal":
         fixed["mode"] = mixture.fit().mode
-        for mode in range(n) if n < 20 else np.random.default_rng(n).integers(n, size=8):
+        near = np.clip(fixed["mode"] + np.array([-5, -2, -1, 1, 2, 5]), 0, n - 1)
+        for mode in range(n) if n < 20 else [*near, *np.random.default_rng(n).integers(n, size=4)]:
             rival = attempt(mixture, ALL, **fixed | {"mode": mode})
             if rival is not None:
                 margin = allowance(*usual) + allowance(*rival)

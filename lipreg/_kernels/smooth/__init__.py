@@ -6,6 +6,6 @@ Start with ``model.pxd`` and ``elimination.pxd``.
     elimination     one linear solve, in O(n)
     interior_point  the solver, for every loss and constraint
     active_set      its fast path for least squares, which starts from a `coarsening`
-    modes           the best mode, by branch and bound
+    modes           the best mode, by branch and bound, with bounds from a `section`
     likelihood      the automatic smoothing
 """

@@ -14,5 +14,13 @@ from ..fast_paths.solvers cimport PathSolver
 from .model cimport Curve, Model
 
 
-# Say whether it found the optimum. Value bounds are ignored.
-cdef int fit_by_active_set(PathSolver solver, const Model* model, Curve curve) except -1 nogil
+cdef struct Load:
+    # On an end of a path, as in the terms of a `Row`.
+    double force   # on its value
+    double moment  # on its slope
+
+
+# Say whether it found the optimum. Value bounds are ignored. There are two loads, or it is NULL.
+cdef int fit_by_active_set(
+    PathSolver solver, const Model* model, const Load* loads, Curve curve
+) except -1 nogil

@@ -28,6 +28,7 @@ cdef double SETTLED = 2.0**-20    # a step whose own rounding errors do not coun
 cdef struct State:
     Curve curve
     Row* rows
+    const Load* loads
     signed char* side  # by edge: -1 if it is held at its least slope, 1 at its greatest, or else 0
 
 
@@ -39,6 +40,13 @@ cdef struct Progress:
 cdef inline void pose(const Model* model, State state, int v) noexcept nogil:
     state.rows[v].terms = squared_loss_at(model, state.curve, v)
     state.rows[v].terms.slope.weight = HOLD if v < model.edges and state.side[v] else 0
+
+
+cdef void add_loads(const Model* model, State state) noexcept nogil:
+    cdef int side
+    for side in range(2):
+        state.rows[side * model.edges].terms.value.force += state.loads[side].force
+        state.rows[side * (model.edges - 1)].terms.slope.force += state.loads[side].moment
 
 
 cdef inline double force_on(State state, int v) noexcept nogil:
@@ -131,6 +139,8 @@ cdef int settle(Workspace space, const Model* model, State state, bint is_guess)
     for v in range(model.n):
         pose(model, state, v)
     for _ in range(MOST_SOLVES):
+        if state.loads != NULL:
+            add_loads(model, state)
         find_step(space, model, state.curve, state.rows)
         progress = take_step(model, state)
         if progress.changes == 0 and (is_guess or progress.largest_step <= SETTLED):
@@ -196,10 +206,12 @@ cdef int guess_by_plain_fit(PathSolver solver, const Model* model, State state) 
     return 0
 
 
-cdef int fit_by_active_set(PathSolver solver, const Model* model, Curve curve) except -1 nogil:
+cdef int fit_by_active_set(
+    PathSolver solver, const Model* model, const Load* loads, Curve curve
+) except -1 nogil:
     cdef Model levels[LEVELS]
     cdef int level = 0, taken = solver.space.taken
-    cdef State state = State(curve, take_rows(solver.space, model), NULL)
+    cdef State state = State(curve, take_rows(solver.space, model), loads, NULL)
     state.side = <signed char*>solver.space.take(model.n)
     memset(state.side, 0, model.n)
     levels[0] = model[0]

@@ -20,7 +20,7 @@ cdef bint keeps_value_bounds(const Model* model, Curve curve) noexcept nogil:
 
 cdef int fit_model(PathSolver solver, const Model* model, Curve curve) except -1 nogil:
     if model.first == NULL and solver.space.fast_paths & ACTIVE_SET:
-        if not fit_by_active_set(solver, model, curve):
+        if not fit_by_active_set(solver, model, NULL, curve):
             solver.space.fallbacks += 1
         elif keeps_value_bounds(model, curve):
             return 0

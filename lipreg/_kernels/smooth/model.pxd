@@ -23,6 +23,11 @@ cdef struct Chain:
     int joins
 
 
+cdef struct Range:
+    int first
+    int last
+
+
 cdef struct Model:
     int n      # nodes
     int edges  # the nodes before the roots

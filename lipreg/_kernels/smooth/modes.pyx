@@ -6,13 +6,22 @@ from libc.string cimport memcpy
 from ..core.problem cimport NO_MODE, Column, require_mode, reversed_step
 from ..core.scalars cimport greater, lesser
 from ..core.workspace cimport take_doubles
+from ..fast_paths.switches cimport ACTIVE_SET
 from .fitting cimport fit_model, strays, take_curve
-from .model cimport has_data, lever_of, objective_of, slopes_at
+from .model cimport Range, has_data, lever_of, objective_of, slopes_at
+from .section cimport bound_by_section, choose_section
 
 
-cdef struct Range:
-    int first
-    int last
+cdef struct Branch:
+    Range modes
+    double bound  # that of its parent
+
+
+cdef struct Best:
+    int mode
+    Curve curve
+    double objective
+    double to_beat  # a little less
 
 
 cdef int start_modes(Workspace space, const Model* rising, Modes* modes) except -1 nogil:
@@ -24,9 +33,13 @@ cdef int start_modes(Workspace space, const Model* rising, Modes* modes) except 
 
 
 cdef void allow_modes(Modes* modes, int first, int last) noexcept nogil:
+    allow_within(modes, first, last, Range(0, modes.model.edges))
+
+
+cdef void allow_within(Modes* modes, int first, int last, Range nodes) noexcept nogil:
     cdef Interval slopes
     cdef int v
-    for v in range(modes.model.edges):
+    for v in range(nodes.first, nodes.last):
         slopes = slopes_at(&modes.rising, v)
         if v >= last:
             slopes = reversed_step(slopes)
@@ -120,52 +133,83 @@ cdef int pick_mode(const Model* rising, const double* lower, Range modes) noexce
     return best
 
 
+cdef Range take_branch(
+    Branch* branches, int count, const double* lower, double to_beat
+) noexcept nogil:
+    """Remove the one with the least bound, and return its modes but for hopeless ends."""
+    cdef int k, chosen = count - 1
+    for k in range(count - 1):
+        chosen = k if branches[k].bound < branches[chosen].bound else chosen
+    cdef Range modes = branches[chosen].modes
+    branches[chosen] = branches[count - 1]
+    while modes.first <= modes.last and not lower[modes.first] < to_beat:
+        modes.first += 1
+    while modes.first <= modes.last and not lower[modes.last] < to_beat:
+        modes.last -= 1
+    return modes
+
+
+cdef int section_decides(
+    PathSolver solver, Modes* modes, Range allowed, const Best* best, Curve trial, double* objective
+) except -1 nogil:
+    """Say whether a section shows that these modes lose, or where to split them."""
+    cdef Range nodes, around = Range(min(allowed.first, best.mode), max(allowed.last, best.mode))
+    cdef Interval bound
+    if best.mode == NO_MODE or not solver.space.fast_paths & ACTIVE_SET:
+        return False
+    if not choose_section(&modes.model, around, &nodes):
+        return False
+    allow_within(modes, allowed.first, allowed.last, nodes)
+    if not bound_by_section(solver, &modes.model, nodes, best.curve, best.objective, trial, &bound):
+        return False
+    objective[0] = bound.low
+    cdef Range suited = modes_of(&modes.rising, trial, allowed)
+    return bound.low >= best.to_beat or (bound.high < best.to_beat and suited.first > suited.last)
+
+
 cdef int search_modes(
     PathSolver solver, Modes* modes, double* lower, Interval clear, Curve curve
 ) except -2 nogil:
     cdef const Model* model = &modes.model
-    cdef int v, mode, best = NO_MODE, n = model.n, count = 2
-    cdef Range* stack = <Range*>solver.space.take((n + 2) * sizeof(Range))
+    cdef int v, mode, n = model.n, count = 2
+    cdef Branch* branches = <Branch*>solver.space.take((n + 2) * sizeof(Branch))
+    cdef Best best = Best(NO_MODE, curve, INFINITY, INFINITY)
     cdef Range allowed, suited
     cdef Curve trial
-    cdef double objective, to_beat = INFINITY
+    cdef double objective, tie = 2.0**-48 if model.first == NULL else 2.0**-34
     take_curve(solver.space, model, &trial)
     mode = most_promising(lower, Range(0, n - 1))
-    stack[0], stack[1] = Range(0, n - 1), Range(mode, mode)
+    branches[0], branches[1] = Branch(Range(0, n - 1), 0), Branch(Range(mode, mode), 0)
     while count:
+        allowed = take_branch(branches, count, lower, best.to_beat)
         count -= 1
-        allowed = stack[count]
-        while allowed.first <= allowed.last and not lower[allowed.first] < to_beat:
-            allowed.first += 1
-        while allowed.first <= allowed.last and not lower[allowed.last] < to_beat:
-            allowed.last -= 1
         if allowed.first > allowed.last:
             continue
-        allow_modes(modes, allowed.first, allowed.last)
-        fit_model(solver, model, trial)
-        if strays(model, trial, clear):
-            return NO_MODE
-        objective = objective_of(model, trial)
+        if not section_decides(solver, modes, allowed, &best, trial, &objective):
+            allow_modes(modes, allowed.first, allowed.last)
+            fit_model(solver, model, trial)
+            if strays(model, trial, clear):
+                return NO_MODE
+            objective = objective_of(model, trial)
         for v in range(allowed.first, allowed.last + 1):
             lower[v] = greater(lower[v], objective)
-        if not objective < to_beat:
+        if not objective < best.to_beat:
             continue
 
         suited = modes_of(&modes.rising, trial, allowed)
         mode = pick_mode(&modes.rising, lower, suited)
         if mode != NO_MODE:
-            best, to_beat = mode, objective * (1 - (2.0**-48 if model.first == NULL else 2.0**-34))
+            best = Best(mode, curve, objective, objective * (1 - tie))
             memcpy(curve.value, trial.value, n * sizeof(double))
             memcpy(curve.slope, trial.slope, n * sizeof(double))
             continue
         v = allowed.first + (allowed.last - allowed.first) // 2
         if suited.first > suited.last:
             v = find_valley(&modes.rising, trial, suited.last, suited.first - 1)
-        stack[count], stack[count + 1] = Range(allowed.first, v), Range(v + 1, allowed.last)
-        if best <= v:  # the side of the best so far comes first
-            stack[count], stack[count + 1] = stack[count + 1], stack[count]
+        branches[count] = Branch(Range(allowed.first, v), objective)
+        branches[count + 1] = Branch(Range(v + 1, allowed.last), objective)
         count += 2
     solver.space.taken -= 2
-    require_mode(best)
-    allow_modes(modes, best, best)
-    return best
+    require_mode(best.mode)
+    allow_modes(modes, best.mode, best.mode)
+    return best.mode

@@ -1,0 +1,82 @@
+"""Fitting a section of a path, with loads on its ends."""
+
+from libc.math cimport fabs, sqrt
+
+from ..core.problem cimport Column
+from ..core.scalars cimport LEFT, RIGHT
+from .active_set cimport Load, fit_by_active_set
+from .model cimport Chain, objective_of, stiffness_at
+
+cdef enum:
+    MARGIN = 8  # in lengths over which the fit averages
+
+
+cdef bint choose_section(const Model* model, Range modes, Range* nodes) noexcept nogil:
+    cdef double averaged = model.n * sqrt(sqrt(model.smoothing / model.total_weight))
+    cdef double margin = 2 + (modes.last - modes.first) // 2 + MARGIN * averaged
+    nodes.first = <int>max(modes.first - margin, 0)
+    nodes.last = <int>min(modes.last + margin, model.edges)
+    return nodes.last - nodes.first < model.n // 2 and not (
+        model.first != NULL or model.gaps or model.bounded
+    )
+
+
+cdef double force_of(const Model* model, Curve curve, int start, int stop) noexcept nogil:
+    cdef double force = 0
+    cdef int v
+    for v in range(start, stop):
+        force += model.weight[v] * (model.y[v] - curve.value[v])
+    return force
+
+
+cdef Model cut_out(const Model* model, Range nodes, Chain* chain) noexcept nogil:
+    cdef Model section = model[0]
+    cdef int v, start = nodes.first
+    section.edges = nodes.last - start
+    chain[0] = Chain(0, section.edges, section.edges)
+    section.n, section.chain, section.length = section.edges + 1, chain, model.length + start
+    section.y, section.weight = model.y + start, model.weight + start
+    section.least = Column(model.least.data + start * model.least.stride, model.least.stride)
+    section.most = Column(model.most.data + start * model.most.stride, model.most.stride)
+    section.pure_error = section.total_weight = 0
+    for v in range(section.n):
+        section.total_weight += section.weight[v]
+    return section
+
+
+cdef inline Curve curve_from(Curve curve, int start) noexcept nogil:
+    return Curve(curve.value + start, curve.slope + start)
+
+
+cdef int bound_by_section(
+    PathSolver solver, const Model* model, Range nodes, Curve known, double least, Curve trial,
+    Interval* bound,
+) except -1 nogil:
+    cdef Chain chain
+    cdef Model section = cut_out(model, nodes, &chain)
+    cdef int side, edge
+    cdef int[2] end = [nodes.first, nodes.last]
+    cdef double[2] stiffness = [0, 0]
+    cdef Load[2] loads
+    loads[LEFT] = Load(force_of(model, known, 0, nodes.first), 0)
+    loads[RIGHT] = Load(force_of(model, known, nodes.last + 1, model.n), 0)
+    for side in range(2):
+        if 0 < end[side] < model.edges:
+            stiffness[side] = stiffness_at(model, end[side])
+            loads[side].moment = known.slope[end[side] - 1 + side] - known.slope[end[side] - side]
+            loads[side].moment *= stiffness[side]
+    if not fit_by_active_set(solver, &section, loads, curve_from(trial, nodes.first)):
+        return False
+
+    cdef double fitted = objective_of(&section, curve_from(trial, nodes.first))
+    cdef double total = least + fitted - objective_of(&section, curve_from(known, nodes.first))
+    cdef double shift, turn, size = least + fitted + model.total_weight  # of what is rounded
+    for side in range(2):
+        edge = end[side] - side
+        shift = trial.value[end[side]] - known.value[end[side]]
+        turn = trial.slope[edge] - known.slope[edge]
+        total -= 2 * (loads[side].force * shift + loads[side].moment * turn)
+        size += model.total_weight * fabs(shift) * (1 + fabs(known.value[end[side]]))
+        size += stiffness[side] * fabs(turn) * (1 + fabs(known.slope[edge]))
+    bound[0] = Interval(total - 2.0**-40 * size, total + 2.0**-40 * size)
+    return True
