@@ -168,17 +168,13 @@ cdef class GraphDriver:
 
     cdef int split(self, const Problem* problem, double* values) except -1 nogil:
         """Under a robust loss, twice: for the least fit and for the greatest."""
-        cdef int v, greatest, fits = 1 if is_squared(&problem.loss) else 2
-        cdef double* fit = values
+        cdef int greatest
         cdef long long visits = self.space.visits
-        for greatest in range(fits):
-            fit = take_doubles(self.space, problem.n) if greatest else values
+        for greatest in range(1 if is_squared(&problem.loss) else 2):
             if self.ranks is None:
-                split_table(self.space, problem, self.grid.size[1], greatest, fit)
+                split_table(self.space, problem, self.grid.size[1], greatest, values)
             else:
-                split_points(self.space, problem, &self.ranks[0], greatest, fit)
-        for v in range(problem.n if fits == 2 else 0):
-            values[v] = 0.5 * (values[v] + fit[v])
+                split_points(self.space, problem, &self.ranks[0], greatest, values)
         self.space.rounds += (self.space.visits - visits) // problem.n  # for `progress`
         return 0
 

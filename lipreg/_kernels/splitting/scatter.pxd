@@ -9,7 +9,7 @@ from ..core.workspace cimport Workspace
 
 
 # The points are in lexical order. `ranks` are below n, and one is complemented if the next point
-# is equal. Find the least optimal fit, or the greatest. A gap gets some value that keeps the order.
+# is equal. The rest is as in `split_table`.
 cdef int split_points(
     Workspace space, const Problem* problem, const int* ranks, bint greatest, double* values
 ) except -1 nogil

@@ -119,7 +119,7 @@ cdef inline int split_all(
     cdef Set set, lower, upper
     cdef Census census
     cdef double t
-    cdef int k, count = 1
+    cdef int k, v, count = 1
     stack[0] = Set(whole_bracket(&problem), 0, problem.n)
     while count:
         count -= 1
@@ -146,7 +146,8 @@ cdef inline int split_all(
                 continue
             t = mean_of(&census, &set.bracket)
         for k in range(set.start, set.stop):
-            values[scatter.points[k].vertex] = t
+            v = scatter.points[k].vertex
+            values[v] = 0.5 * (values[v] + t) if scatter.greatest else t
     return 0
 
 

@@ -11,7 +11,7 @@ from ..core.workspace cimport Workspace
 
 
 # The cells are in rows of this many columns, and the step bounds are not read. Find the least
-# optimal fit, or the greatest. A gap gets some value that keeps the order.
+# optimal fit, or move `values` halfway to the greatest. A gap gets some value that keeps the order.
 cdef int split_table(
     Workspace space, const Problem* problem, int columns, bint greatest, double* values
 ) except -1 nogil

@@ -120,7 +120,7 @@ cdef inline void set_level(const Table* table, Set set, double level) noexcept n
     for k in range(set.rows):
         first = <Py_ssize_t>(set.row + k) * table.columns
         for v in range(first + table.cut[k].start, first + table.cut[k].stop):
-            table.values[v] = level
+            table.values[v] = 0.5 * (table.values[v] + level) if table.greatest else level
 
 
 cdef inline int split_all(Workspace space, Table* table, bint plain) except -1 nogil:
