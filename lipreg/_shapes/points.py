@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._kernels.splitting.dominance import (
-    count_at_most,
     covering_edges,
     first_below,
     greatest_below,
+    search_by_merging,
 )
 from .._reading.column import Floats, Indices
 from .._reading.positions import NUMBERS, Scale
@@ -111,9 +111,9 @@ def envelopes(
         sort_stably(each[-1].take(first)) for each, first in ((points, order), (queries, turn))
     )
     ranks, tops = np.empty(len(x), np.intc), np.empty(len(wanted), np.intp)
-    ranks[by_y], tops[by_level] = np.arange(len(x), dtype=np.intc), count_at_most(y, level)
-    low[turn] = greatest_below(ranks, floors.take(order), count_at_most(x, wanted), tops)
-    tops[by_level[::-1]] = count_at_most(-y[::-1], -level[::-1])
-    ends, ranks = count_at_most(-x[::-1], -wanted[::-1]), len(x) - 1 - ranks[::-1]
+    ranks[by_y], tops[by_level] = np.arange(len(x), dtype=np.intc), search_by_merging(y, level)
+    low[turn] = greatest_below(ranks, floors.take(order), search_by_merging(x, wanted), tops)
+    tops[by_level[::-1]] = search_by_merging(-y[::-1], -level[::-1])
+    ends, ranks = search_by_merging(-x[::-1], -wanted[::-1]), len(x) - 1 - ranks[::-1]
     high[turn[::-1]] = -greatest_below(ranks, -ceilings.take(order[::-1]), ends, tops[::-1].copy())
     return low, high

@@ -5,11 +5,9 @@ from libc.string cimport memset
 
 from ..core.scalars cimport greater
 from ..core.workspace cimport Workspace, count_work, prefetch
-from .bit_set cimport highest_bit
+from .bit_set cimport Word, highest_bit
 
 import numpy as np
-
-ctypedef unsigned long long Word
 
 cdef enum:
     AHEAD = 8  # points or queries
@@ -88,7 +86,7 @@ def first_below(const double[:, ::1] points, const double[:, ::1] queries):
     return result
 
 
-def count_at_most(const double[::1] values, const double[::1] queries):
+def search_by_merging(const double[::1] values, const double[::1] queries):
     """For each query, how many values are no greater. Both rise, so it is one merge."""
     cdef Py_ssize_t q = 0, v = 0
     result = np.full(queries.shape[0], values.shape[0], np.intp)

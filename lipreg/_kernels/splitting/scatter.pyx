@@ -1,11 +1,11 @@
 """Cutting sets of points along staircases."""
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from ..core.problem cimport Interval, at, bounds_at
 from ..core.scalars cimport clamp
-from ..core.workspace cimport count_work, prefetch, take_doubles
-from .bit_set cimport BitSet, discard, insert, last_before, take_bit_set
+from ..core.workspace cimport count_work
+from .bit_set cimport BitSet, clear, discard, insert, last_before, take_bit_set
 from .thresholds cimport (
     Bracket,
     Census,
@@ -24,7 +24,6 @@ from .thresholds cimport (
 )
 
 cdef enum:
-    AHEAD = 12  # points
     STACK = 32  # sets; the smaller part comes first, so each is at most half of the one below
 
 
@@ -37,6 +36,13 @@ cdef struct Point:
 cdef struct Set:
     Bracket bracket
     int start, stop
+    int ranks  # they count from 0 in each set, which keeps a small one in the cache
+
+
+cdef union Slot:
+    # Of a rank.
+    double stored  # during the sweep; it counts only if the rank is in `has_gain`
+    int rank[2]    # afterwards: its new one, below the cut and above
 
 
 cdef struct Scatter:
@@ -45,7 +51,7 @@ cdef struct Scatter:
     Point* points
     Point* spare
     int* reach       # by point: the last rank that it has reached; later, whether it is above
-    double* stored   # by rank; it counts only if that is in `has_gain`
+    Slot* slots
     BitSet has_gain
 
 
@@ -68,47 +74,61 @@ cdef inline int add_gain(Scatter* scatter, int rank, double gain) noexcept nogil
     cdef int nearest
     if is_left(scatter, gain):
         if not insert(&scatter.has_gain, rank):
-            gain += scatter.stored[rank]
-        scatter.stored[rank] = gain
+            gain += scatter.slots[rank].stored
+        scatter.slots[rank].stored = gain
         return rank
     while True:
         nearest = last_before(&scatter.has_gain, rank + 1)
         if nearest < 0:
             return nearest
-        gain, rank = gain + scatter.stored[nearest], nearest
+        gain, rank = gain + scatter.slots[nearest].stored, nearest
         if is_left(scatter, gain):
-            scatter.stored[rank] = gain
+            scatter.slots[rank].stored = gain
             return rank
         discard(&scatter.has_gain, rank)
 
 
-cdef inline int find_cut(Scatter* scatter, Set set, Threshold t, bint plain) noexcept nogil:
-    """Move the points above the cut to the end, in order, and return where they start."""
+cdef inline void find_cut(Scatter* scatter, Set set, Threshold t, bint plain) noexcept nogil:
+    """Leave in `reach` whether each point is above it."""
     cdef Problem problem = scatter.problem
     cdef Point* points = scatter.points
     cdef int* reach = scatter.reach
     cdef double gain = 0
-    cdef int k, rank, cut = 0, below = set.start, above = 0
+    cdef int k, rank, cut = 0
+    clear(&scatter.has_gain, set.ranks + 1)
     for k in range(set.start, set.stop):
-        prefetch(scatter.stored + rank_of(points[min(k + AHEAD, set.stop - 1)]))
         gain += gain_at(&problem.loss, datum_of(&problem, points[k], plain), t, plain)
         reach[k] = ~points[k].rank
         if points[k].rank >= 0:
             reach[k], gain = add_gain(scatter, points[k].rank, gain), 0
-    rank = last_before(&scatter.has_gain, problem.n)
-    while rank >= 0:
-        discard(&scatter.has_gain, rank)
-        rank = last_before(&scatter.has_gain, rank)
-
     for k in range(set.stop - 1, set.start - 1, -1):
         rank = rank_of(points[k])
         cut = rank + 1 if (reach[k] < cut) & (cut <= rank) else cut
         reach[k] = cut <= rank
+
+
+cdef inline void divide(Scatter* scatter, Set set, Set* parts) noexcept nogil:
+    """Move the points above the cut to the end, in order, and rank each part afresh."""
+    cdef Point* points = scatter.points
+    cdef Point point
+    cdef Slot* slots = <Slot*>memset(scatter.slots, 0, set.ranks * sizeof(Slot))
+    cdef const int* is_above = scatter.reach
+    cdef int k, side, rank, below = set.start, above = 0
+    cdef int[2] ranks = [0, 0]
     for k in range(set.start, set.stop):
-        points[below] = scatter.spare[above] = points[k]
-        below, above = below + 1 - reach[k], above + reach[k]
+        slots[rank_of(points[k])].rank[is_above[k]] = 1
+    for k in range(set.ranks):
+        for side in range(2):
+            slots[k].rank[side], ranks[side] = ranks[side], ranks[side] + slots[k].rank[side]
+    for k in range(set.start, set.stop):
+        point = points[k]
+        rank = slots[rank_of(point)].rank[is_above[k]]
+        point.rank = ~rank if point.rank < 0 else rank
+        points[below] = scatter.spare[above] = point
+        below, above = below + 1 - is_above[k], above + is_above[k]
     memcpy(points + below, scatter.spare, above * sizeof(Point))
-    return below
+    parts[0] = Set(set.bracket, set.start, below, ranks[0])
+    parts[1] = Set(set.bracket, below, set.stop, ranks[1])
 
 
 cdef inline int split_all(
@@ -116,11 +136,12 @@ cdef inline int split_all(
 ) except -1 nogil:
     cdef Problem problem = scatter.problem
     cdef Set stack[STACK]
-    cdef Set set, lower, upper
+    cdef Set set
+    cdef Set parts[2]
     cdef Census census
     cdef double t
-    cdef int k, v, count = 1
-    stack[0] = Set(whole_bracket(&problem), 0, problem.n)
+    cdef int k, v, larger, count = 1
+    stack[0] = Set(whole_bracket(&problem), 0, problem.n, problem.n)
     while count:
         count -= 1
         set = stack[count]
@@ -135,14 +156,15 @@ cdef inline int split_all(
         if plain and set.stop - set.start == 1:
             t = clamp(scatter.points[set.start].y, set.bracket.values.low, set.bracket.values.high)
         elif next_threshold(&census, &set.bracket, &problem.loss, &t):
-            k = find_cut(scatter, set, threshold_at(&problem, &census, t), plain)
+            find_cut(scatter, set, threshold_at(&problem, &census, t), plain)
+            divide(scatter, set, parts)
             count_work(space, set.stop - set.start)
-            if k < set.stop or not (plain and needs_one_cut(&problem, &census, &set.bracket, t)):
-                lower = Set(part_of(&set.bracket, &census, t, False), set.start, k)
-                upper = Set(part_of(&set.bracket, &census, t, True), k, set.stop)
-                if k - set.start < set.stop - k:
-                    lower, upper = upper, lower
-                stack[count], stack[count + 1], count = lower, upper, count + 2
+            if parts[1].ranks or not (plain and needs_one_cut(&problem, &census, &set.bracket, t)):
+                for k in range(2):
+                    parts[k].bracket = part_of(&set.bracket, &census, t, k)
+                larger = parts[0].stop - set.start < set.stop - parts[1].start
+                stack[count], stack[count + 1] = parts[larger], parts[1 - larger]
+                count += 2
                 continue
             t = mean_of(&census, &set.bracket)
         for k in range(set.start, set.stop):
@@ -159,7 +181,7 @@ cdef int split_points(
     scatter.problem, scatter.greatest = problem[0], greatest
     scatter.points = <Point*>space.take(2 * <size_t>n * sizeof(Point))
     scatter.spare, scatter.reach = scatter.points + n, <int*>space.take(n * sizeof(int))
-    scatter.stored = take_doubles(space, n)
+    scatter.slots = <Slot*>space.take(n * sizeof(Slot))
     take_bit_set(space, n + 1, &scatter.has_gain)
     space.taken = taken
     for v in range(n):
