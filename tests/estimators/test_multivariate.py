@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 import lipreg
 from lipreg.estimators import MultivariateIsotonicRegression
 
 
-@parametrize_with_checks([MultivariateIsotonicRegression()])
+@pytest.mark.parametrize(
+    ("estimator", "check"), list(estimator_checks_generator(MultivariateIsotonicRegression()))
+)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
