@@ -108,12 +108,12 @@ def graphs():
 
 def rigid_grids():
     rows = []
-    for name in "surface", "tight", "surface/median":
+    for name in "surface", "tight", "strip", "surface/median":
         calls = [workloads.call(f"grid_isotonic/{name}", side**2) for side in (100, 316)]
         small, large = best_times(*calls, budget=4)
         cells = f"{1e3 * small:,.0f}", f"{1e3 * large:,.0f}", f"{np.log10(large / small):.2f}"
         rows.append([f"`{name}`", *cells])
-    return table(["Grid", "100 by 100, ms", "316 by 316, ms", "Exponent"], rows)
+    return table(["Grid", "10,000 cells, ms", "100,000 cells, ms", "Exponent"], rows)
 
 
 def in_units_of_p(cases):

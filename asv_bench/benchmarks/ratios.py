@@ -68,7 +68,7 @@ class OverOwnSolver:
 
 
 class GridGrowth:
-    params = workloads.GRIDS
+    params = ([*workloads.GRIDS, "strip"],)
     param_names = ("workload",)
     unit = "time at 10 n / time at n"
     size = MILLION // 100

@@ -123,6 +123,12 @@ def grid(name, side):
     }[name]
 
 
+def strip(n):
+    """Return two long rows that the fit holds rigid, and ``max_slope``."""
+    t = np.arange(n // 2) / (n // 2)
+    return 1 / (1 + np.exp(6 - 12 * t)) + 0.3 * noise("", n).reshape(2, -1), 2 / n
+
+
 def scores(n):
     """Return a classifier's scores, unsorted, and the outcomes, 0 or 1."""
     rng = np.random.default_rng(0)
@@ -220,7 +226,7 @@ def call(case, n):
         y, max_slope = seasons(n, int(workload.split()[1]), 0.2 * ("missing" in variants))
         arguments = [y]
     elif function == "grid_isotonic":
-        y, max_slope = grid(workload, round(n**0.5))
+        y, max_slope = strip(n) if workload == "strip" else grid(workload, round(n**0.5))
         arguments = [y]
     elif function == "graph_isotonic":  # a path or a tree, whose edges are still to be ordered
         y, *parent, max_slope = (tree if workload in TREES else path)(workload, n)

@@ -37,7 +37,16 @@ layers = {
     'quantile_search',
     'solvers',
   ],
-  'graph': ['adjacency', 'refit', 'violations', 'envelopes', 'rounds', 'simplex', 'harmonic'],
+  'graph': [
+    'adjacency',
+    'refit',
+    'violations',
+    'envelopes',
+    'rounds',
+    'coarse_grid',
+    'simplex',
+    'harmonic',
+  ],
   'splitting': ['table', 'relaxation', 'scatter', 'dominance'],
   'smooth': [
     'chains',

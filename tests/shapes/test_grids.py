@@ -169,6 +169,27 @@ def test_what_could_mean_two_things_gets_a_warning(options, plain, message):
     assert_array_equal(fit.values, grid_isotonic(y, max_slope=1, **plain).values)
 
 
+def noisy_sigmoid(shape):
+    place = np.indices(shape).sum(axis=0) / max(shape)
+    return 1 / (1 + np.exp(6 - 12 * place)) + 0.3 * np.random.default_rng(0).normal(size=shape)
+
+
+@pytest.mark.parametrize("bounds", [(-np.inf, np.inf), (0.2, 0.7)])
+@pytest.mark.parametrize("shape", [(2, 2000), (1001, 5), (61, 90)])
+def test_a_rigid_grid_is_optimal_from_a_coarse_start(shape, bounds):
+    y, slope = noisy_sigmoid(shape), 1 / max(shape)
+    options = {"max_slope": slope, "y_min": bounds[0], "y_max": bounds[1]}
+    fit = grid_isotonic(y[::-1], increasing=(False, True), **options)
+    problem = GraphProblem(y, grid_edges(shape), 0, slope, floor=bounds[0], ceiling=bounds[1])
+    assert_optimal(problem, fit.values[::-1])
+
+
+@pytest.mark.parametrize("shape", [(2, 100_000), (9001, 3)])
+def test_a_long_rigid_strip_takes_few_rounds(shape):
+    y = noisy_sigmoid(shape)
+    assert grid_isotonic(y, max_slope=1 / max(shape))._visits < 400 * y.size
+
+
 def test_regular_data_take_few_rounds():
     y = -np.add.outer(np.arange(100), np.arange(100))
     fit = grid_isotonic(y)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import cases
 import mixtures
 import numpy as np
-from fast_paths import ALL, allowing
+from fast_paths import ALL, FORCED, allowing
 from graph_oracles import GraphProblem, assert_optimal, dominance_edges, grid_edges, is_infeasible
 from oracles import EPS, Loss
 from scipy import sparse
@@ -67,6 +67,7 @@ def draw_graph(dice, n):
 def draw_grid(dice, n):
     """Return the same, and the positions along each axis."""
     side = {"square": round(n**0.5), "cube": round(n ** (1 / 3)), "ladder": 2, "line": 1}
+    side["strip"] = 5
     shapes = {name: (k,) * (1 + (name == "cube")) for name, k in side.items()}
     shape = dice.pick("grid", {k: lambda v=v: v for k, v in shapes.items()}, usual=0.3)
     shape = dice.rng.permutation([*shape, max(n // np.prod(shape), 2)])
@@ -227,4 +228,6 @@ def judge(mixture):
     if usual is not None:
         assert_alike(mixture.problem, usual, plain, "the fast paths disagree")
         if mixture.function == "grid_isotonic":
+            forced = attempt(mixture, ALL | FORCED)
+            assert_alike(mixture.problem, forced, plain, "the forced fast paths disagree")
             judge_rearranged_grid(mixture, usual)

@@ -1,6 +1,7 @@
 """From a batch on a graph to its fits. Each component of each row is a part, as in `driver`."""
 
 cimport cython
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, NAN
 from libc.string cimport memcpy
 
@@ -9,7 +10,8 @@ from ..core.loss cimport Loss, is_squared, set_loss
 from ..core.problem cimport Clash, Column, Interval, Problem, at, bounds_at, extent_of, tolerance_of
 from ..core.scalars cimport clamp, lesser
 from ..core.workspace cimport Workspace, count_work, take_doubles
-from ..fast_paths.switches cimport CLAMPING, SPLITTING, USUAL
+from ..fast_paths.switches cimport CLAMPING, COARSE, SPLITTING, USUAL
+from ..graph.coarse_grid cimport fit_grid
 from ..graph.envelopes cimport (
     SHOWN,
     Cycle,
@@ -71,7 +73,7 @@ cdef class GraphDriver:
         self.ends, self.edge_ends = batch.layout.ends, batch.layout.edge_ends
         self.ranks = getattr(batch.layout, "ranks", None)
         self.first, self.arcs = None, None
-        if hasattr(batch.layout, "rising") and fast_paths & SPLITTING:
+        if hasattr(batch.layout, "rising"):
             self.grid.size, self.grid.rising = batch.layout.shape, batch.layout.rising
         self.values, self.losses = solution.values, solution.losses
         self.space = Workspace.__new__(Workspace, stop, fast_paths)
@@ -128,7 +130,8 @@ cdef class GraphDriver:
             return 0
         scale_keeping_delta(self.space, &scaled.problem, self.denominator, &units)
         cdef bint splits = self.ranks is not None or (
-            self.grid.size[0] and find_ramp(self.space, &scaled.problem, &self.grid)
+            self.grid.size[0] and self.space.fast_paths & SPLITTING
+            and find_ramp(self.space, &scaled.problem, &self.grid)
         )
         cdef Interval bounds = bounds_at(&given.problem, 0)
         # Such constraints are known to be feasible, and a clamp takes out their rounding errors.
@@ -213,7 +216,12 @@ cdef class GraphDriver:
             return self.fit_robustly(network, values)
         if problem.gaps:
             return self.fit_with_gaps(network, values)
-        return fit_graph(self.pool, network, values)
+        return self.fit_by_rounds(network, values)
+
+    cdef int fit_by_rounds(self, const Network* network, double* values) except -1 nogil:
+        if self.grid.size[0] and self.space.fast_paths & COARSE:
+            return fit_grid(self.pool, network, self.grid.size, self.grid.rising, values)
+        return fit_graph(self.pool, network, NULL, INT_MAX, values)
 
     cdef int fit_robustly(self, const Network* network, double* values) except -1 nogil:
         fit_by_simplex(self.space, network, values)
@@ -242,7 +250,7 @@ cdef class GraphDriver:
             weights[v] = at(problem.weight, v) or 2.0**-64 * lightest
         self.fill_gaps(network, ROUGH, aims)
         weighted.problem.y, weighted.problem.weight = aims, Column(weights, 1)
-        fit_graph(self.pool, &weighted, values)
+        self.fit_by_rounds(&weighted, values)
         self.space.taken -= 1
         return self.fill_gaps(network, SETTLED, values)
 

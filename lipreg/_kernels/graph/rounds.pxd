@@ -15,5 +15,13 @@ from ..act.shear_nodes cimport ShearPool
 from .network cimport Network
 
 
-# All weights must be positive, and the constraints feasible up to rounding.
-cdef int fit_graph(ShearPool pool, const Network* network, double* values) except -1 nogil
+# All weights must be positive, and the constraints feasible up to rounding. Unless it is NULL,
+# `holds` flags the edges to start from. Return False, with no fit, once a tree outgrows `largest`.
+cdef int fit_graph(
+    ShearPool pool, const Network* network, const char* holds, int largest, double* values
+) except -1 nogil
+
+# Only for a guess: the values are not checked. The last forest is left in `holds`.
+cdef int find_forest(
+    ShearPool pool, const Network* network, char* holds, double* values
+) except -1 nogil

@@ -1,6 +1,7 @@
 """The rounds: find the violated edges, change the forest, fit its trees."""
 
-from libc.string cimport memset
+from libc.limits cimport INT_MAX
+from libc.string cimport memcpy, memset
 
 from ..core.problem cimport Interval, Problem, bounds_at, extent_of, tolerance_of
 from ..core.scalars cimport clamp, lesser
@@ -15,6 +16,13 @@ cdef enum:
     RETRIES = 8   # after a forest has come back, or a fit was refused
     PATIENCE = 8  # rounds in which trees may grow before they reach out
     AHEAD = 8     # edges
+    CYCLES = 16   # the length of those that a round's pivots may walk, over the number of vertices
+
+
+cdef enum Outcome:
+    OPTIMAL
+    REPEATED  # a forest has come back, which Brent's method notices
+    TOO_LARGE
 
 
 cdef struct Rounds:
@@ -47,21 +55,53 @@ cdef int start_rounds(
     return 0
 
 
+cdef int start_from(ShearPool pool, Rounds* rounds, const char* holds) except -1 nogil:
+    """Fit the forest of these edges, without those that close a cycle."""
+    cdef const Network* network = rounds.network
+    cdef Vertex* vertex = rounds.forest.vertex
+    cdef int v, index
+    cdef Arc arc
+    for v in range(network.problem.n):
+        for index in range(network.first[v], network.first[v + 1]):
+            arc = network.arcs[index]
+            if holds[arc.code >> 1] and root_of(vertex, v) != root_of(vertex, arc.head):
+                count_work(pool.space, 1 + link(&rounds.forest, v, arc) // 8)
+    for v in range(network.problem.n):
+        rounds.changed[root_of(vertex, v)] |= vertex[v].root != v
+    return refit_changed(pool, rounds, INT_MAX)
+
+
+cdef int refit_changed(ShearPool pool, Rounds* rounds, int largest) except -1 nogil:
+    """Return False at a tree that is larger than that."""
+    cdef int n = rounds.network.problem.n, root = next_flagged(rounds.changed, 0, n)
+    while root < n:
+        if rounds.forest.vertex[root].size > largest:
+            return False
+        rounds.changed[root] = False
+        refit(pool, rounds.network, &rounds.forest, root, rounds.precision)
+        root = next_flagged(rounds.changed, root + 1, n)
+    return True
+
+
 cdef int change_forest(Workspace space, Rounds* rounds) except -1 nogil:
     """Pivots come first, since they need the forces, which a link leaves unknown."""
     cdef const Violations* found = &rounds.violations
     cdef Vertex* vertex = rounds.forest.vertex
     cdef const Violation* edge
-    cdef long long work
+    cdef long long work, budget = CYCLES * <long long>rounds.network.problem.n
     cdef int k, links = 0
+    cdef bint pivoted = False
     for k in range(found.count):
         edge, work = found.edges + found.order[k], 0
-        if edge.in_one_tree:
-            pivot(&rounds.forest, &rounds.network.problem, edge.tail, edge.arc, &work)
-            count_work(space, 1 + work // 8)
-        else:
+        if not edge.in_one_tree:
             found.order[links] = found.order[k]
             links += 1
+        elif pivoted and budget < 0:  # many long cycles are mostly one conflict, which is settled
+            rounds.forest.moved[edge.tail] = True
+        else:
+            pivoted |= pivot(&rounds.forest, &rounds.network.problem, edge.tail, edge.arc, &work)
+            budget -= work
+            count_work(space, 1 + work // 8)
     for k in range(links):
         edge = found.edges + found.order[min(k + AHEAD, links - 1)]
         prefetch(vertex + edge.tail)
@@ -123,12 +163,12 @@ cdef int reach_out(Workspace space, Rounds* rounds, long long budget) except -1 
     return 0
 
 
-cdef int run_rounds(ShearPool pool, Rounds* rounds) except -1 nogil:
-    """Return False if a forest has come back, which Brent's method notices."""
+cdef int run_rounds(ShearPool pool, Rounds* rounds, int largest) except -1 nogil:
+    """Return an Outcome."""
     cdef Forest* forest = &rounds.forest
     cdef unsigned long long state, earlier_state = 0
     cdef long long count = 0, size, earlier_size = 1LL << 62
-    cdef int root, n = rounds.network.problem.n
+    cdef int n = rounds.network.problem.n
     memset(forest.noise, 0, n * sizeof(double))  # so the first round takes in any violation
     memset(forest.moved, True, n)
     while list_violations(pool.space, rounds.network, forest, &rounds.violations):
@@ -140,29 +180,47 @@ cdef int run_rounds(ShearPool pool, Rounds* rounds) except -1 nogil:
             if size >= earlier_size:
                 reach_out(pool.space, rounds, 4 * size)
             earlier_size = size
-        root = next_flagged(rounds.changed, 0, n)
-        while root < n:
-            rounds.changed[root] = False
-            refit(pool, rounds.network, forest, root, rounds.precision)
-            root = next_flagged(rounds.changed, root + 1, n)
+        if not refit_changed(pool, rounds, largest):
+            return TOO_LARGE
         if state == earlier_state and size:
-            return False
+            return REPEATED
         if count & (count - 1) == 0:
             earlier_state = state
-    return True
+    return OPTIMAL
 
 
-cdef int fit_graph(ShearPool pool, const Network* network, double* values) except -1 nogil:
+cdef int find_forest(
+    ShearPool pool, const Network* network, char* holds, double* values
+) except -1 nogil:
     cdef Rounds rounds
-    cdef int _, taken = pool.space.taken
+    cdef int taken = pool.space.taken
+    start_rounds(pool.space, network, values, &rounds)
+    start_from(pool, &rounds, holds)
+    run_rounds(pool, &rounds, INT_MAX)
+    memcpy(holds, rounds.forest.holds, network.problem.edges)
+    pool.space.taken = taken
+    return 0
+
+
+cdef int fit_graph(
+    ShearPool pool, const Network* network, const char* holds, int largest, double* values
+) except -1 nogil:
+    cdef Rounds rounds
+    cdef int _, outcome, taken = pool.space.taken
     cdef double limit
     start_rounds(pool.space, network, values, &rounds)
+    if holds != NULL:
+        start_from(pool, &rounds, holds)
     for _ in range(RETRIES):
-        if run_rounds(pool, &rounds):
+        outcome = run_rounds(pool, &rounds, largest)
+        if outcome == TOO_LARGE:
+            pool.space.taken = taken
+            return False
+        if outcome == OPTIMAL:
             limit = 4 * tolerance_of(extent_of(&network.problem, values))
             if enforce_on_graph(pool.space, network, limit, values) <= limit:
                 pool.space.taken = taken
-                return 0
+                return True
         else:
             rounds.precision = lesser(4 * rounds.precision, 2.0**-34)
         pool.space.fallbacks += 1
