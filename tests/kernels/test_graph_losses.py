@@ -104,3 +104,14 @@ def test_one_observation_in_rigid_cycles(seed):
     steps, weights = np.diff(heights[edges]).ravel(), np.arange(30) == 3
     options = {"min_slope": steps, "max_slope": steps, "weights": weights} | MEDIAN.options
     assert_allclose(lipreg.graph_isotonic(heights, edges, **options), heights, atol=1e-12)
+
+
+@pytest.mark.parametrize("delta", [1e-6, 1e-9, 1e-14, 1e-20])
+@pytest.mark.parametrize("n", [4, 40])
+def test_a_flat_fit_with_a_tiny_delta_is_the_middle_of_the_two_medians(n, delta):
+    rows = 19 - np.sort(np.random.default_rng(n).normal(size=(20, n)))
+    edges = [*zip(range(n - 1), range(1, n), strict=True), (0, n - 1)]
+    fit = lipreg.graph_isotonic(rows, edges, loss="huber", delta=delta)
+    assert_allclose(
+        fit.values, np.repeat(np.median(rows, axis=1)[:, None], n, axis=1), atol=1e-9, rtol=0
+    )

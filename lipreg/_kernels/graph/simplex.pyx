@@ -314,6 +314,7 @@ cdef int fit_by_simplex(Workspace space, const Network* network, double* values)
     cdef Problem* problem = &median.problem
     cdef Simplex simplex
     cdef Interval fit
+    cdef double margin
     cdef int v, n = problem.n, taken = space.taken
     simplex.node = <Node*>space.take(n * sizeof(Node))
     simplex.own = <Own*>space.take(n * sizeof(Own))
@@ -323,7 +324,9 @@ cdef int fit_by_simplex(Workspace space, const Network* network, double* values)
         for v in range(n):
             values[v] = simplex.node[v].value
         fit = hull_of(problem, values)
-        problem.hull = Interval(fit.low - problem.loss.delta, fit.high + problem.loss.delta)
+        # The tolerance follows the hull, and must cover the rounding of a flat fit too.
+        margin = problem.loss.delta + 2.0**-12 * greater(fit.high, -fit.low)
+        problem.hull = Interval(fit.low - margin, fit.high + margin)
         pose_median(problem, values, take_doubles(space, 2 * <size_t>n))
         problem.hull.low = lesser(fit.low, network.problem.hull.low)
         problem.hull.high = greater(fit.high, network.problem.hull.high)
