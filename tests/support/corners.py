@@ -125,11 +125,11 @@ def tolerance_of(problem, values):
     """The promise, in which the fill values have no part unless the fit follows them."""
     seen = problem.weights > 0
     both = np.append(problem.y[seen & ~problem.outlier], values)
+    if problem.outlier[seen].all() and problem.y[seen].min() == -problem.y[seen].max():
+        both = np.append(problem.y[seen], values)  # the ends of a tie may cancel
     tolerance = np.ptp(1e-9 * both) + 1e-9 * (problem.loss.delta or 0) or 1e-289
     if problem.outlier[seen].mean() > 0.5:  # there is no bulk
         tolerance += 1e-9 * np.abs(values).max()
-    if problem.outlier[seen].all() and problem.y[seen].min() == -problem.y[seen].max():
-        both = problem.y[seen]  # the ends of a tie may cancel
     return tolerance + 16 * EPS * np.abs(both).max()
 
 
