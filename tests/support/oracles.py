@@ -233,14 +233,14 @@ def assert_optimal(problem, s, tolerance=1e-9):
     step, inner = s[problem.parent] - s, problem.parent >= 0
     may_push = (inner & (step >= problem.most - touch)).tolist()
     may_pull = (inner & (step <= problem.least + touch)).tolist()
-    parent = problem.parent.tolist()
+    parent, rounding = problem.parent.tolist(), float(EPS)  # long sums are rounded outwards
     for v in reversed(top_down(problem.parent)):
         a = low[v] if may_pull[v] else max(low[v], 0)
         b = high[v] if may_push[v] else min(high[v], 0)
         assert a <= b, f"the forces do not balance at vertex {v}"
         if parent[v] >= 0:
-            low[parent[v]] += a
-            high[parent[v]] += b
+            low[parent[v]] += a - rounding * abs(a)
+            high[parent[v]] += b + rounding * abs(b)
 
 
 def quadratic_program(problem):
