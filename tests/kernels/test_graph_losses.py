@@ -88,6 +88,19 @@ def test_it_does_not_matter_how_far_out_an_outlier_is(loss, max_slope):
     assert_allclose(far, near, rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize("fill", [0, 1e20])
+@pytest.mark.parametrize("max_slope", [1e-5, 5e-8])
+@every_loss
+def test_an_offset_costs_no_digits_beside_an_outlier(loss, max_slope, fill):
+    y = 1e9 + np.random.default_rng(0).normal(size=(3, 200))
+    y[1, 77] = fill
+    near, far = (
+        lipreg.grid_isotonic(data, max_slope=max_slope, **loss.options).values
+        for data in (y - 1e9, y)
+    )
+    assert_allclose(far - 1e9, near, rtol=0, atol=4 * np.spacing(1e9))
+
+
 @pytest.mark.parametrize("loss", [Loss(), *LOSSES], ids=repr)
 def test_carving_is_the_same_under_every_loss(loss):
     y = np.random.default_rng(0).normal(size=(9, 9))

@@ -29,7 +29,16 @@ from ..splitting.relaxation cimport relax_gaps
 from ..splitting.scatter cimport split_points
 from ..splitting.table cimport clamp_gaps, split_table
 from .feasibility cimport has_scalar_bounds
-from .scaling cimport FINE, NOT_FINITE, Units, loss_of, restore, scale_keeping_delta, survey
+from .scaling cimport (
+    FINE,
+    NOT_FINITE,
+    Units,
+    centre_on_fit,
+    loss_of,
+    restore,
+    scale_keeping_delta,
+    survey,
+)
 from .tables cimport Table, Tables, column_of, read_part, read_table, read_tables
 from .two_way cimport TwoWay, find_ramp, level_problem, put_ramp_on
 
@@ -147,6 +156,9 @@ cdef class GraphDriver:
             self.fit_two_way(&scaled, values)
         else:
             self.fit_network(&scaled, units.centre != 0, values)
+            if not is_squared(&scaled.problem.loss):
+                if centre_on_fit(self.space, &scaled.problem, values, &units):
+                    self.fit_network(&scaled, True, values)
         if not restore(&units, values, n):
             self.fail("overflow", NULL)
         if not is_simple:

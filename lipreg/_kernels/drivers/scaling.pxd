@@ -32,6 +32,11 @@ cdef int scale(Workspace space, Problem* problem, int denominator, Units* units)
 cdef int scale_keeping_delta(
     Workspace space, Problem* problem, int denominator, Units* units
 ) except -1 nogil
+# Outliers keep the data from being centred, and sums of steps then round at the size of the fit's
+# offset. Say whether that may have cost digits. If so, the scaled problem is centred on this fit.
+cdef int centre_on_fit(
+    Workspace space, Problem* problem, const double* values, Units* units
+) except -1 nogil
 cdef bint restore(const Units* units, double* values, int n) noexcept nogil
 cdef void restore_losses(const Units* units, double* losses, int n) noexcept nogil
 cdef double loss_of(const Problem* given, bint gaps, const double* values) noexcept nogil

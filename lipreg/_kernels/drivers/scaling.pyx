@@ -18,7 +18,16 @@ from ..core.pairs cimport (
     subtract,
     total,
 )
-from ..core.problem cimport Column, Interval, at, flattest, longest_step, parent_of, step_at
+from ..core.problem cimport (
+    Column,
+    Interval,
+    at,
+    flattest,
+    hull_of,
+    longest_step,
+    parent_of,
+    step_at,
+)
 from ..core.scalars cimport clamp, exponent_of, greater, lesser
 from ..core.workspace cimport take_doubles
 
@@ -217,6 +226,26 @@ cdef int scale_keeping_delta(
         delta = greater(lesser(ldexp(delta, -units.exponent), longest_step(problem)), DBL_MIN)
         set_loss(&problem.loss, delta, delta, delta)
     return 0
+
+
+cdef int centre_on_fit(
+    Workspace space, Problem* problem, const double* values, Units* units
+) except -1 nogil:
+    cdef Interval fit = hull_of(problem, values)
+    cdef double centre = units.centre + ldexp(fit.low, units.exponent)
+    cdef double shift = ldexp(centre - units.centre, -units.exponent)
+    cdef Column y = Column(problem.y, 1)
+    if fabs(shift) <= greater(16, 2.0**17 / problem.n) * (fit.high - fit.low):
+        return False
+    if not 0 < fabs(centre) < 2.0**1000:
+        return False
+    rescale(space, &y, problem.n, shift, 0)
+    if problem.bounded:
+        rescale(space, &problem.floor, problem.n, shift, 0)
+        rescale(space, &problem.ceiling, problem.n, shift, 0)
+    problem.y, problem.hull = y.data, Interval(problem.hull.low - shift, problem.hull.high - shift)
+    problem.offset, units.centre = problem.offset + shift, centre
+    return True
 
 
 cdef bint restore(const Units* units, double* values, int n) noexcept nogil:
