@@ -151,6 +151,19 @@ cdef int rescale(
     return 0
 
 
+cdef int rescale_values(
+    Workspace space, Problem* problem, double centre, int exponent
+) except -1 nogil:
+    """The data and the value bounds."""
+    cdef Column y = Column(problem.y, 1)
+    rescale(space, &y, problem.n, centre, exponent)
+    problem.y = y.data
+    if problem.bounded:
+        rescale(space, &problem.floor, problem.n, centre, exponent)
+        rescale(space, &problem.ceiling, problem.n, centre, exponent)
+    return 0
+
+
 cdef double steepest_forced(const Problem* given) noexcept nogil:
     cdef double steepest = 0
     cdef int edge
@@ -203,17 +216,10 @@ cdef int scale(Workspace space, Problem* problem, int denominator, Units* units)
     problem.forced = greater(times_two_to(forced, -units.exponent), DBL_MIN if forced else 0)
     if units.exponent == 0 and units.centre == 0:
         return 0
-
-    cdef Column y = Column(problem.y, 1)
-    cdef int n = problem.n, steps = problem.edges + 1
-    rescale(space, &y, n, units.centre, units.exponent)
-    problem.y = y.data
+    rescale_values(space, problem, units.centre, units.exponent)
     if units.exponent:
-        rescale(space, &problem.least, steps, 0, units.exponent)
-        rescale(space, &problem.most, steps, 0, units.exponent)
-    if problem.bounded:
-        rescale(space, &problem.floor, n, units.centre, units.exponent)
-        rescale(space, &problem.ceiling, n, units.centre, units.exponent)
+        rescale(space, &problem.least, problem.edges + 1, 0, units.exponent)
+        rescale(space, &problem.most, problem.edges + 1, 0, units.exponent)
     return 0
 
 
@@ -234,16 +240,13 @@ cdef int centre_on_fit(
     cdef Interval fit = hull_of(problem, values)
     cdef double centre = units.centre + ldexp(fit.low, units.exponent)
     cdef double shift = ldexp(centre - units.centre, -units.exponent)
-    cdef Column y = Column(problem.y, 1)
+    # Each of n steps may cost some ulps of the offset, and 2**-33 of the range is allowed.
     if fabs(shift) <= greater(16, 2.0**17 / problem.n) * (fit.high - fit.low):
         return False
     if not 0 < fabs(centre) < 2.0**1000:
         return False
-    rescale(space, &y, problem.n, shift, 0)
-    if problem.bounded:
-        rescale(space, &problem.floor, problem.n, shift, 0)
-        rescale(space, &problem.ceiling, problem.n, shift, 0)
-    problem.y, problem.hull = y.data, Interval(problem.hull.low - shift, problem.hull.high - shift)
+    rescale_values(space, problem, shift, 0)
+    problem.hull = Interval(problem.hull.low - shift, problem.hull.high - shift)
     problem.offset, units.centre = problem.offset + shift, centre
     return True
 
