@@ -55,3 +55,10 @@ def test_a_long_ramp_of_pins_that_keeps_its_least_slope_only_up_to_rounding():
     mixture = mixtures.draw(181751465385)
     assert (mixture.problem.floor == mixture.problem.ceiling).all()
     assert (mixture.fit().values == mixture.problem.floor).all()
+
+
+@pytest.mark.slow
+def test_hubers_midpoint_on_a_star_whose_heaps_round_a_residual_onto_its_ramp():
+    mixture = mixtures.draw(734388370898)
+    fast, plain = mixture.fit().values, mixture.fit(0).values
+    assert np.abs(fast - plain).max() < 1e-9 * np.ptp(plain)

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ..core.blocks cimport BLOCK, sum_of_block
-from ..core.loss cimport is_squared
+from ..core.loss cimport is_quantile, is_squared
 from ..core.pairs cimport (
     Pair,
     absolute,
@@ -44,6 +44,7 @@ from ..core.tolerances cimport (
     FAULTY_SHIFT,
     FORCE_SUM_ROUNDING,
     OFFSET_MISS_PER_VERTEX,
+    RAMP_END_SHARE,
 )
 
 # The force that a step bound can bear, by side and by whether the step is at it. A branch in place
@@ -62,10 +63,24 @@ cdef struct OptimalityTest:
     bint plain    # one weight, one pair of step bounds, and no value bounds
 
 
+cdef bint nears_end_of_ramp(
+    const Problem* problem, const double* values, double distance
+) noexcept nogil:
+    """Whether some residual is within this distance of Huber's delta."""
+    cdef int v
+    for v in range(problem.n):
+        if fabs(fabs(values[v] - problem.y[v]) - problem.loss.delta) <= distance:
+            return True
+    return False
+
+
 cdef int is_optimal(
     Workspace space, const Problem* problem, int mode, const double* values
 ) except -1 nogil:
     cdef double tolerance = tolerance_of(extent_of(problem, values))
+    if not (is_squared(&problem.loss) or is_quantile(&problem.loss)):
+        if nears_end_of_ramp(problem, values, 2 * tolerance):
+            tolerance *= RAMP_END_SHARE  # so that `pose_median` can tell on which side it is
     return passes(space, problem, mode, values, tolerance, False)
 
 

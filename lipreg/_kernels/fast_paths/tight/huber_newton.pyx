@@ -103,8 +103,7 @@ cdef int iterate(WindowSolver solver, const Problem* problem, double* values) ex
         count_work(solver.space, n // LINEARISED_PER_VISIT)
         if steps > 0 and step.changes == 0 and step.moved <= NEWTON_LAST_MOVE * problem.loss.delta:
             done = is_optimal(solver.space, problem, NO_MODE, values)
-            break
-        if steps == MOST_STEPS:
+        if done or steps == MOST_STEPS:
             break
         if steps > 1 and step.changes > earlier_changes // LEAST_DECAY + FEW_CHANGES:
             break
