@@ -154,6 +154,14 @@ def test_a_fill_value_in_two_features(solver, fill):
     assert_allclose(fit.values.ravel(), [0, 0.5, 0.5, 0.5, 2, 3], rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("fast_paths", [0, ALL])
+@pytest.mark.parametrize("max_slope", [1e-3, 2e-12])
+def test_a_zero_is_exact_beside_a_fill_value_and_a_slope_bound(max_slope, fast_paths):
+    options = {"max_slope": max_slope, "y_max": 0, "loss": "quantile", "quantile": 0.75}
+    with allowing(fast_paths):
+        assert not lipreg.tree_isotonic([-9.97e36, 0], [-1, 0], **options).values.any()
+
+
 def test_a_gap_between_two_fill_values():
     y = np.array([[-LARGEST, np.nan, -LARGEST], [0, np.nan, 1]])
     for cells in y, y[:, :, None].repeat(2, axis=2):  # one is split, and the other is a graph

@@ -26,11 +26,12 @@ cdef class ClippingSolver(Solver):
     cdef Shape shape
     cdef Solver solver
     cdef Bulk bulk
-    cdef double resolution  # the size of the data in the first fit
+    cdef double resolution  # the size of the data in the last fit
 
     # Whether some data lie so far out that they must be clipped. Ask this first.
     cdef bint finds_outliers(self, const Problem* problem) noexcept nogil
-    # Whether the first fit lies so near to 0 that the bulk of the data were the outliers.
+    # Whether the last fit lies so near to 0 that the bulk of the data were the outliers. Each yes
+    # cuts the resolution, to that fit's size or to the finest that there is, so there are few.
     cdef bint finds_detail(self, const Problem* problem, const double* values) noexcept nogil
 
     cdef int fit_outwards(self, const Problem* problem, int mode, double* values) except -1 nogil

@@ -89,7 +89,10 @@ cdef class ClippingSolver(Solver):
         return found
 
     cdef bint finds_detail(self, const Problem* problem, const double* values) noexcept nogil:
-        return centre_on_zero(problem, values, self.resolution, self.solver.is_smooth, &self.bulk)
+        if not centre_on_zero(problem, values, self.resolution, self.solver.is_smooth, &self.bulk):
+            return False
+        self.resolution = self.bulk.radius
+        return True
 
     cdef int fit(self, const Problem* problem, int mode, double* values) except -1 nogil:
         plan_radii(problem, False, self.solver.is_smooth, values, &self.bulk)

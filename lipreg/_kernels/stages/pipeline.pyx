@@ -67,7 +67,7 @@ cdef class Pipeline:
             mode = self.solve(self.solver, &scaled, feasible, task)
             untouched = not (problem.gaps or changes_values(&scaled.units))
         self.space.reset(mark)
-        if self.clipping is not None and self.clipping.finds_detail(&problem, task.values):
+        while self.clipping is not None and self.clipping.finds_detail(&problem, task.values):
             mode = self.solve(self.clipping, &problem, feasible, task)
             untouched = False
 
