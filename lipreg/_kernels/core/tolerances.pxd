@@ -18,7 +18,7 @@ cdef extern from * nogil:
     # --- The stages ---
 
     # The share of a value by which a step bound is loosened, to see if value bounds can be met: an
-    # ulp. Enforcing them has twice the slack, so that it succeeds wherever that check has passed.
+    # ulp. Enforcing them may take twice that, so that it succeeds wherever the check has passed.
     const double CHECK_SLACK "0x1p-52"
     const double ENFORCE_SLACK "0x1p-51"
 

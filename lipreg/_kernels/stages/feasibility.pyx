@@ -140,11 +140,14 @@ cdef int find_modes(Workspace space, const Problem* problem, char* feasible) exc
 cdef int clamp_with_slack(
     Workspace space, const Problem* problem, double slack, double* values
 ) except -1 nogil:
-    """From the root down, move each value into what its subtree and then its parent leave it."""
+    """From the root down, move each value into what its parent and then its subtree leave it.
+
+    Say whether all steps now keep their bounds, up to the slack.
+    """
     cdef int mark = space.mark()
     cdef const Interval* allowed = allowed_below(space, problem, slack, False)
     cdef Interval near = Interval(-INFINITY, INFINITY)  # the values that the parent's allows
-    cdef bint fine
+    cdef bint fine, kept = True
     cdef double above, value
     cdef int v
     for v in range(problem.n - 1, -1, -1):
@@ -156,16 +159,20 @@ cdef int clamp_with_slack(
             fine &= near.low <= value <= near.high
         if not fine:  # this branch is seldom taken, and spares a wait for the parent's value
             values[v] = clamp(clamp(value, near.low, near.high), allowed[v].low, allowed[v].high)
+            kept &= near.low <= values[v] <= near.high
     space.reset(mark)
-    return 0
+    return kept
 
 
 cdef int clamp_fit(Workspace space, const Problem* problem, double* values) except -1 nogil:
-    return clamp_with_slack(space, problem, 0, values)
+    clamp_with_slack(space, problem, 0, values)
+    return 0
 
 
 cdef int enforce(Workspace space, const Problem* problem, double* values) except -1 nogil:
-    return clamp_with_slack(space, problem, ENFORCE_SLACK, values)
+    if not clamp_with_slack(space, problem, CHECK_SLACK, values):
+        clamp_with_slack(space, problem, ENFORCE_SLACK, values)
+    return 0
 
 
 cdef bint is_within_bounds(const Problem* problem, const double* values) noexcept nogil:
