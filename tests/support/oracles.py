@@ -209,6 +209,15 @@ def assert_feasible(problem, s):
     assert (step <= most[child] + np.where(most[child] == 0, 0, ulps)).all()
 
 
+def rounding_of_pulls(problem, s):
+    """By vertex, how far Huber's fit may be off because equal weights pull against each other."""
+    heaviest, delta = problem.weights.max(), problem.loss.delta
+    residual = (s - problem.y)[problem.weights == heaviest]
+    if problem.loss.loss != "huber" or not residual.min() < -delta < delta < residual.max():
+        return 0
+    return 1e-14 * delta * (heaviest / np.where(problem.weights > 0, problem.weights, heaviest))
+
+
 def assert_optimal(problem, s, tolerance=1e-9):
     """Check the optimality conditions, in O(n).
 
@@ -219,13 +228,15 @@ def assert_optimal(problem, s, tolerance=1e-9):
     problem, observed = problem.clipped(s), problem.weights > 0
     both = np.append(problem.y[observed], s)
     slack = tolerance * np.ptp(both) + 8 * EPS * np.abs(both).max()
-    touch = 1e-3 * slack + 8 * EPS * np.abs(both).max()
+    # A fit that follows an outlier is rounded at the size of its clip, which is 2**16 times more.
+    touch = (0.02 if problem.outlier.any() else 1e-3) * slack + 8 * EPS * np.abs(both).max()
 
     # The force that a subtree puts on its edge, as the interval that its bounds allow.
     weights = problem.weights / problem.weights.max()
     residual = np.where(observed, s - problem.y, 0) / (slack or 1)
     loss = problem.loss.in_units_of(slack or 1)
-    low, high = (weights * loss.force(residual + side, side) for side in (-1, 1))
+    shift = 1 + rounding_of_pulls(problem, s) / (slack or 1)
+    low, high = (weights * loss.force(residual + side * shift, side) for side in (-1, 1))
     if loss != Loss():
         low, high = low - 1e-13 * abs(low), high + 1e-13 * abs(high)
     low = np.where(s <= problem.floor + touch, -np.inf, low).tolist()
