@@ -232,6 +232,54 @@ class TestGaps:
         assert lipreg.unimodal([0, 1, 2, nan], **options).mode == 3
 
 
+@every_loss
+@pytest.mark.parametrize("short", [1e-9, 4.558787581441095e-13, 5.234765762614425e-15])
+class TestGapsBesideNearTies:
+    """A straight line costs nothing, so the fit takes the slope of the two points into the gap."""
+
+    @pytest.mark.parametrize("function", [lipreg.isotonic, lipreg.unimodal])
+    @pytest.mark.parametrize("bounds", [{}, {"min_slope": -inf}, {"y_min": -1}])
+    def test_the_line_through_them(self, bounds, function, short, loss):
+        options = {"x": [0, short, 1], "weights": [1, 1, 0]} | bounds | loss.options
+        fit = function([0, 1, 0], smoothing=1, **options)
+        assert_allclose(fit.values, [0, 1, 1 / short], rtol=1e-9, atol=1e-9)
+
+    @pytest.mark.parametrize("max_slope", [0.5, 1e8])
+    def test_the_steepest_line_that_is_allowed(self, max_slope, short, loss):
+        options = {"x": [0, short, 1], "weights": [1, 1, 0], "max_slope": max_slope} | loss.options
+        fit = lipreg.isotonic([0, 1, 0], smoothing=1, **options)
+        assert_allclose(fit.values[1] - fit.values[0], max_slope * short, rtol=0, atol=1e-10)
+
+    def test_on_a_tributary(self, short, loss):
+        forest = lipreg.Forest([1, 3, 3, -1], [short, 1, 1, 1])
+        options = {"weights": [1, 1, 1, 0], "y_min": -1, "min_slope": -inf} | loss.options
+        fit = lipreg.tree_isotonic([0, 1, 2, 0], forest, smoothing=1, **options)
+        assert_allclose(fit.values, [0, 1, 2, 1 / short], rtol=1e-9, atol=1e-9)
+
+    def test_a_ceiling_that_holds_both_leaves_the_gap_level(self, short, loss):
+        options = {"x": np.cumsum([0, 0.8, short, 1.7, 1.2, 1]), "weights": [0, 1, 1, 0, 0, 1]}
+        options |= {"min_slope": -inf, "y_max": 0.125} | loss.options
+        fit = lipreg.isotonic(np.arange(6), smoothing=1e-6, **options)
+        if loss == Loss():  # whose values are promised, and not only the objective
+            assert_allclose(fit.values, 0.125, rtol=0, atol=1e-9)
+        assert_allclose(fit.values[[1, 2, 5]], 0.125, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(414987755289, id="a tree whose gaps run to 5e14"),
+        pytest.param(206123258945, id="a slope bound that is huge beside a fit near 0"),
+        pytest.param(206123267289, id="a last step that is far longer than the one before"),
+        pytest.param(206123251004, id="a least step beside a fill value"),
+        pytest.param(206123253865, id="a greatest step beside a fill value"),
+        pytest.param(414987756722, id="an optimum that just touches its bounds"),
+    ],
+)
+def test_rare_corners(seed):
+    smooth_corners.judge(smooth_corners.draw(seed))
+
+
 @pytest.mark.parametrize("fill", [-1e8, -1e20, -np.finfo(float).max])
 class TestFillValues:
     def test_one_does_not_make_modes_tie(self, fill):

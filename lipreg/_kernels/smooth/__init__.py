@@ -7,6 +7,7 @@ Start with ``solver.pxd``, and then ``model.pxd`` and ``elimination.pxd``.
     fitting         the choice between the two methods, whose curves must pass `acceptance`
     elimination     one linear solve, in O(n)
     interior_point  the method for every loss and constraint, after a `loosening` of the bounds
+    barrier         its state, which is set by `starts` and moved by a `newton_step`
     active_set      its fast path for least squares, which starts from a `coarsening`
     held_values     how that holds nodes at their `needed_bounds`
     modes           the slope bounds of a mode, or of a range of them

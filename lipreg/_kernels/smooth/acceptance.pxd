@@ -52,6 +52,7 @@ cdef inline bint is_sound(Workspace space, const Model* model, Curve curve) noex
         curve.value[0] += 16 * FIT_ERROR
     for v in range(model.edges, model.n):
         finite &= fabs(curve.value[v]) < INFINITY
+        magnitude = greater(magnitude, fabs(curve.value[v]))
     for c in range(model.chains):
         for v in range(model.chain[c].start, model.chain[c].stop):
             miss = fabs(miss_at(model, curve, v, parent_in(model.chain[c], v)))

@@ -25,7 +25,7 @@ from ..stages.ties cimport (
     pool_observations,
 )
 from .chains cimport find_chains, is_top
-from .model cimport slopes_at
+from .model cimport has_data, slopes_at
 
 cdef enum:
     WIDEST_EXPONENT = 2046  # twice that of the largest power of two in float64
@@ -163,6 +163,17 @@ cdef int add_value_bounds(
     return 0
 
 
+cdef double find_longest_gap(const Model* model) noexcept nogil:
+    cdef double gap, longest = 0
+    cdef int c, v
+    for c in range(model.chains):
+        gap = 0
+        for v in range(model.chain[c].start, model.chain[c].stop):
+            gap = model.length[v] + (0 if has_data(model, v) else gap)
+            longest = greater(longest, gap)
+    return longest
+
+
 cdef int add_observations(
     Workspace space, const Problem* problem, int weight_exponent, Model* model, const Frame* frame
 ) except -1 nogil:
@@ -179,6 +190,7 @@ cdef int add_observations(
     model.first, model.y, model.weight = found.first, found.y, found.weight
     model.observations, model.gaps, model.pure_error = found.count, found.gaps, 0
     model.total_weight, model.lightest = total, lightest
+    model.longest_gap = find_longest_gap(model) if model.gaps else 0
     return 0
 
 

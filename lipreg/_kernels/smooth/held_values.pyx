@@ -1,12 +1,13 @@
 """Holding nodes at their floors and ceilings."""
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ..core.problem cimport at
-from ..core.scalars cimport greater, lesser
+from ..core.scalars cimport lesser
 from ..core.tolerances cimport (
     CURVE_ROUNDING,
+    FIT_ERROR,
     SHORT_EDGE,
     SMOOTH_TOLERANCE,
     VALUE_BOUND_ROUNDING,
@@ -29,12 +30,11 @@ cdef double least_stiffness(const Model* model) noexcept nogil:
         return model.lightest
     if model.chains != 1:
         return 0
-    cdef double gap = 0, longest_gap = 0, observed_span = 0
+    cdef double gap = 0, observed_span = 0
     cdef bint has_begun = has_data(model, 0)
     cdef int v
     for v in range(model.edges):
         gap += model.length[v]  # since the last observed node
-        longest_gap = greater(longest_gap, gap)
         if has_data(model, v + 1):
             if has_begun:
                 observed_span += gap
@@ -43,7 +43,7 @@ cdef double least_stiffness(const Model* model) noexcept nogil:
     if observed_span < SHORT_EDGE:
         return 0
     # A gap is a beam, and the data hold its direction with the lever of their span.
-    cdef double of_beam = model.smoothing / cube_of(longest_gap)
+    cdef double of_beam = model.smoothing / cube_of(model.longest_gap)
     return lesser(of_beam, model.lightest * observed_span * observed_span)
 
 
@@ -164,11 +164,31 @@ cdef void refine_held_values(
             inherit_hold(held, v, coarse.chain[c].start + (v - fine.chain[c].start) // BLOCK)
 
 
+cdef bint may_tilt_gap(const Model* model, const HeldValues* held, Curve curve) noexcept nogil:
+    """Whether two nodes of a path are at needed bounds, and so close that their rounding shows.
+
+    They set the slope between them, and a gap that goes on at that slope magnifies its error.
+    """
+    cdef double room, distance = INFINITY  # from the last such node
+    cdef int v
+    for v in range(model.n):
+        room = lesser(curve.value[v] - at(model.floor, v), at(model.ceiling, v) - curve.value[v])
+        if needs_value_bound(held.needed[v]) and room <= VALUE_BOUND_ROUNDING:
+            if FIT_ERROR * distance < VALUE_BOUND_ROUNDING * model.longest_gap:
+                return True
+            distance = 0
+        if v < model.edges:
+            distance += model.length[v]
+    return False
+
+
 cdef bint keeps_value_bounds(
     const Model* model, const HeldValues* held, Curve curve
 ) noexcept nogil:
     if not model.bounded:
         return True
+    if held.in_use and model.gaps and may_tilt_gap(model, held, curve):
+        return False
     # Two bounds may hold the slope of a short edge, more finely than the values can show. Then
     # one node may be held, and all others must keep clear of their bounds.
     cdef bint is_fine = (fineness_between_bounds(model) if held.in_use else fineness_of(model)) < 1

@@ -2,7 +2,7 @@
 #
 # Each bound is a pair of a slack and a force, whose product is led towards 0. An observation under
 # a robust loss is two pairs: how far its residual is beyond either end of the ramp, and how far its
-# force is from that end's height. A pair only changes a weight and a force in the linear solve.
+# force is from that end's height.
 #
 # All bounds are loosened by a tolerance, and a slack is led to that tolerance and not to 0, as in
 # Polyak's modified barrier. So it ends on the true bound, equal bounds leave room between them, and

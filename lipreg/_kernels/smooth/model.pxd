@@ -64,11 +64,12 @@ cdef struct Model:
     double lightest  # the least weight of an observation
     double shortest  # the least length
     bint gaps        # some node has no observation
+    double longest_gap  # along a chain, between observed nodes or beyond the last; else 0
     # Set by `set_smoothing`:
     double smoothing
     double ridge    # a weight, too small to move anything, that flattens an undetermined chain
     double softest  # about the least stiffness with which the objective resists any move
-    double reach    # a length over which the fit is about straight
+    double reach    # a length over which the fit is about straight, as it is across a gap
 
 
 cdef struct Curve:
@@ -122,7 +123,7 @@ cdef inline void set_smoothing(Model* model, double smoothing) noexcept nogil:
     model.softest = model.ridge if model.gaps else model.lightest
     # The cube root of smoothing / total weight, within a factor of two.
     cdef int exponent = min(exponent_of(model.smoothing / model.total_weight), 0)
-    model.reach = ldexp(1, -((1 - exponent) // 3))
+    model.reach = greater(ldexp(1, -((1 - exponent) // 3)), model.longest_gap)
 
 
 cdef inline int parent_in(NodeChain chain, int v) noexcept nogil:

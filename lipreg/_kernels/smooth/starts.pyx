@@ -1,0 +1,118 @@
+"""The first curve, and the first slacks and forces."""
+
+from libc.math cimport fabs, ldexp
+from libc.string cimport memset
+
+from ..core.problem cimport Interval, flattest
+from ..core.scalars cimport LEFT, RIGHT, greater, lesser
+from ..core.tolerances cimport SMOOTH_TOLERANCE
+from .barrier cimport BoundState, SlackPair, bound_state
+from .elimination cimport take_rows
+from .loosening cimport make_feasible
+from .model cimport is_least_squares, lever_of, penalty_of, slopes_at
+from .needed_bounds cimport BOUND_KINDS, VALUE_FLOOR, has_bound, list_bounds
+
+cdef enum:
+    FORCEFUL_EXPONENT = 40  # that start has forces that are greater by two to this
+
+
+cdef size_t count_pairs(const Model* model, const unsigned char* bounds) noexcept nogil:
+    cdef size_t count = 0 if is_least_squares(model) else 2 * <size_t>model.observations
+    cdef int v, kind
+    for v in range(model.n):
+        for kind in range(BOUND_KINDS):
+            count += has_bound(bounds[v], kind)
+    return count
+
+
+cdef double find_farthest_gap(const Model* model) noexcept nogil:
+    """A short edge may take the whole range of the data in one step, and a gap go on as steeply."""
+    cdef double steepest = 1
+    cdef Interval slopes
+    cdef int v
+    for v in range(model.edges):
+        slopes = slopes_at(model, v)
+        steepest = greater(steepest, lesser(greater(-slopes.low, slopes.high), 1 / model.length[v]))
+    return steepest
+
+
+cdef int make_barrier(
+    Workspace space, const Model* model, Curve curve, Barrier* barrier
+) except -1 nogil:
+    barrier.model = model[0]
+    barrier.curve = curve
+    barrier.rows = take_rows(space, model)
+    if model.bounded:
+        make_feasible(space, &barrier.model, curve)
+    barrier.bounds = <unsigned char*>space.take(model.n)
+    list_bounds(&barrier.model, barrier.bounds)
+    barrier.count = count_pairs(model, barrier.bounds)
+    barrier.pairs = <SlackPair*>space.take(barrier.count * sizeof(SlackPair))
+    barrier.farthest_gap = find_farthest_gap(model) if model.gaps else 1
+    return 0
+
+
+cdef void start_flattest(const Model* model, Curve curve) noexcept nogil:
+    """Start with the flattest slopes, and all values 0."""
+    cdef int v
+    memset(curve.value, 0, model.n * sizeof(double))
+    memset(curve.slope, 0, model.n * sizeof(double))
+    for v in range(model.edges):
+        curve.slope[v] = flattest(slopes_at(model, v))
+
+
+cdef double shortest_chain(const Model* model) noexcept nogil:
+    """Its length, or 1. Nothing resists a straight chain, so a slope may reach 1 over this."""
+    cdef double span, shortest = 1
+    cdef int c, v
+    for c in range(model.chains):
+        span = 0
+        for v in range(model.chain[c].start, model.chain[c].stop):
+            span += model.length[v]
+        shortest = lesser(shortest, span)
+    return shortest
+
+
+cdef inline double first_slack(const Barrier* barrier, int v, int kind) noexcept nogil:
+    """The curve's distance from a bound, but enough to move by the scale of the gaps."""
+    cdef BoundState bound = bound_state(barrier, v, kind)
+    cdef Interval slopes
+    cdef double move = barrier.gap_scale  # of the bound's variable
+    if kind < VALUE_FLOOR:
+        slopes = slopes_at(&barrier.model, v)
+        move = lesser(slopes.high - slopes.low, move / lever_of(&barrier.model, v))
+    return 1 + greater(fabs(bound.room), move * fabs(bound.unit))
+
+
+cdef void start_pairs(const Barrier* barrier) noexcept nogil:
+    """Give all pairs the barrier's product, so that they start on the central path."""
+    cdef const Model* model = &barrier.model
+    cdef SlackPair* pair = barrier.pairs
+    cdef double slack, force, mean_height = (model.height[LEFT] + model.height[RIGHT]) / 2
+    cdef int v, k, kind
+    for v in range(model.n):
+        if not is_least_squares(model):
+            for k in range(model.first[v], model.first[v + 1]):
+                force = model.weight[k] * mean_height * SMOOTH_TOLERANCE  # half way between them
+                pair[0] = SlackPair(barrier.product / force, force, 0, 0)
+                pair[1] = pair[0]
+                pair += 2
+        for kind in range(BOUND_KINDS):
+            if has_bound(barrier.bounds[v], kind):
+                slack = first_slack(barrier, v, kind)
+                pair[0] = SlackPair(slack, barrier.product / slack, 0, 0)
+                pair += 1
+
+
+cdef void start_barrier(Barrier* barrier, int kind) noexcept nogil:
+    cdef const Model* model = &barrier.model
+    start_flattest(model, barrier.curve)
+    # The first duality gap is a guess at the objective. Value bounds may demand bends of about 1.
+    cdef double gap = model.total_weight + penalty_of(model, barrier.curve)
+    if model.bounded:
+        gap += model.smoothing
+    barrier.product = ldexp(gap / model.n, FORCEFUL_EXPONENT if kind == FORCEFUL_START else 0)
+    barrier.first_residual = barrier.product * model.n / shortest_chain(model)
+    barrier.gap_scale = barrier.farthest_gap if kind == WIDE_START else 1
+    barrier.left_pull = 0
+    start_pairs(barrier)
