@@ -265,6 +265,27 @@ class TestGapsBesideNearTies:
         assert_allclose(fit.values[[1, 2, 5]], 0.125, rtol=0, atol=1e-9)
 
 
+def test_a_fill_value_at_a_near_tie_leads_a_gap_to_1e25():
+    """Only the start with room for the gaps gets that far."""
+    forest = lipreg.Forest([2, 0, 3, -1], [1, 2e-15, 2e-15, 1])
+    options = {"weights": [1, 1, 0, 0], "min_slope": -inf, "y_max": -0.625, "smoothing": 1}
+    y = [-1e11, -0.5098390608330932, 0, 0]
+    fit = lipreg.tree_isotonic(y, forest, loss="quantile", quantile=0.999, **options)
+    assert_allclose(fit.values, [-1e11, -0.625, -5e25, -5e25], rtol=1e-9, atol=1e-9 * 1e11)
+
+
+@pytest.mark.parametrize("loss", LOSSES[2:], ids=lambda loss: loss.loss)
+@pytest.mark.parametrize("outage", [(0.3, 0.5), (0.8, 1)])
+def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
+    x = np.arange(10_000) / 10_000
+    y = np.tanh(8 * x - 4) + 0.3 * np.random.default_rng(0).normal(size=len(x))
+    options = {"x": x, "smoothing": 1e-8, "nan_policy": "omit"} | loss.options
+    with allowing(ALL):
+        whole = lipreg.isotonic(y, **options)
+        broken = lipreg.isotonic(np.where((outage[0] < x) & (x < outage[1]), nan, y), **options)
+    assert broken._visits < 1.5 * whole._visits
+
+
 @pytest.mark.parametrize(
     "seed",
     [

@@ -3,13 +3,21 @@
 from libc.float cimport DBL_EPSILON
 from libc.string cimport memset
 
-from ..core.problem cimport at, flattest
+from ..core.problem cimport Column, at, flattest
 from ..core.switches cimport ACTIVE_SET
-from ..core.tolerances cimport ANCHORING_FACTOR
+from ..core.tolerances cimport ANCHORING_FACTOR, SMOOTH_TOLERANCE
 from .acceptance cimport is_sound
 from .active_set cimport fit_by_active_set
 from .interior_point cimport fit_by_interior_point
-from .model cimport greatest_height, has_data, is_least_squares, lever_of, set_smoothing, slopes_at
+from .model cimport (
+    greatest_height,
+    has_data,
+    is_least_squares,
+    lever_of,
+    parent_in,
+    set_smoothing,
+    slopes_at,
+)
 
 
 cdef bint fit_constant(const Model* model, Curve curve) noexcept nogil:
@@ -79,6 +87,30 @@ cdef void snap_to_bounds(const Model* model, Curve curve) noexcept nogil:
             parent = v
 
 
+cdef int fix_held_slopes(Workspace space, Model* model, Curve curve) except -1 nogil:
+    """Make each edge rigid that joins observed nodes at a slope bound, in scratch memory.
+
+    Between anchored nodes it bears only rounding, on which the active set method would let it go.
+    """
+    cdef double* least = take_doubles(space, 2 * <size_t>model.n)
+    cdef double* most = least + model.n
+    cdef Interval bounds
+    cdef double near
+    cdef int c, v
+    for c in range(model.chains):
+        for v in range(model.chain[c].start, model.chain[c].stop):
+            bounds = slopes_at(model, v)
+            near = SMOOTH_TOLERANCE / lever_of(model, v)
+            if has_data(model, v) and has_data(model, parent_in(model.chain[c], v)):
+                if curve.slope[v] <= bounds.low + near:
+                    bounds.high = bounds.low
+                elif curve.slope[v] >= bounds.high - near:
+                    bounds.low = bounds.high
+            least[v], most[v] = bounds.low, bounds.high
+    model.least, model.most = Column(least, 1), Column(most, 1)
+    return 0
+
+
 cdef int refit_gaps(Solver solver, const Model* model, Curve curve) except -1 nogil:
     """By least squares, with weights so large that the forces of the loss move no observed node."""
     cdef int v, k, mark = solver.space.mark()
@@ -91,6 +123,7 @@ cdef int refit_gaps(Solver solver, const Model* model, Curve curve) except -1 no
 
     # Less smoothing does what greater weights would, and keeps the model's scale.
     cdef Model anchored = model[0]
+    fix_held_slopes(solver.space, &anchored, curve)
     anchored.first = NULL
     anchored.y, anchored.weight = y, weight
     set_smoothing(&anchored, model.smoothing / (ANCHORING_FACTOR * greatest_height(model)))
