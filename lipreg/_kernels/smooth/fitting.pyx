@@ -123,7 +123,9 @@ cdef int refit_gaps(Solver solver, const Model* model, Curve curve) except -1 no
 
     # Less smoothing does what greater weights would, and keeps the model's scale.
     cdef Model anchored = model[0]
-    fix_held_slopes(solver.space, &anchored, curve)
+    # Between two pins, a rigid stretch would leave its rounding to one short edge's slope.
+    if not (model.floor.stride or model.ceiling.stride):
+        fix_held_slopes(solver.space, &anchored, curve)
     anchored.first = NULL
     anchored.y, anchored.weight = y, weight
     set_smoothing(&anchored, model.smoothing / (ANCHORING_FACTOR * greatest_height(model)))
