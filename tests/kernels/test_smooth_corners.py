@@ -265,6 +265,15 @@ class TestGapsBesideNearTies:
         assert_allclose(fit.values[[1, 2, 5]], 0.125, rtol=0, atol=1e-9)
 
 
+@every_loss
+def test_a_steep_tributary_with_no_data_does_not_bend_the_river(loss):
+    """A pin holds it 3e-8 below the root. Its slope is free, so the river goes on straight."""
+    forest = lipreg.Forest([1, 4, 3, 4, -1], [1, 1, 1, 3e-8, 1])
+    options = {"weights": [1, 1, 0, 0, 0], "min_slope": -inf, **pins(5, 3, -1)} | loss.options
+    fit = lipreg.tree_isotonic([0, 1, 0, 0, 0], forest, smoothing=1e-9, **options)
+    assert_allclose(fit.values[[0, 1, 4]], [0, 1, 2], rtol=0, atol=1e-9)
+
+
 def test_a_fill_value_at_a_near_tie_leads_a_gap_to_1e25():
     """Only the start with room for the gaps gets that far."""
     forest = lipreg.Forest([2, 0, 3, -1], [1, 2e-15, 2e-15, 1])

@@ -17,6 +17,7 @@
 # A fit uses only arithmetic that IEEE 754 defines to the last bit, so no `pow` or `cbrt`. Where
 # many curves are nearly optimal, an ulp of difference between C libraries would pick another.
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, ldexp
 
 from ..core.problem cimport Column, Interval, at
@@ -120,6 +121,9 @@ cdef inline void set_smoothing(Model* model, double smoothing) noexcept nogil:
     model.smoothing = clamp(smoothing, least_smoothing(model), most)
     cdef double softest_datum = least_force(model) * square_of(model.shortest)  # on a slope
     model.ridge = RIDGE_SHARE * lesser(softest_datum, model.smoothing)
+    if model.gaps and model.chains > 1:
+        # A gap may lead a junction far off, which a short edge of another chain must then reach.
+        model.ridge *= square_of(greater(model.shortest, DBL_EPSILON))
     model.softest = model.ridge if model.gaps else model.lightest
     # The cube root of smoothing / total weight, within a factor of two.
     cdef int exponent = min(exponent_of(model.smoothing / model.total_weight), 0)
