@@ -180,6 +180,8 @@ def judge(corner):
 
     values, _, optimum = smooth.solve(fit.values)
     margin = allowance(smooth, fit.values, fit.slopes)
+    if p.loss.loss == "quantile":  # the oracle decides a tie by the rounding of the quantile
+        margin += Decimal(EPS * p.weights[seen] @ np.abs(fit.values - values)[seen])
     # Less than the optimum is wrong too: it shows that a bound was not kept.
     error = smooth.objective(fit.values, fit.slopes) - optimum
     assert abs(error) <= margin, f"the objective is off by {error:.2g}, of {margin:.2g} allowed"
