@@ -192,6 +192,16 @@ class TestOutliers:
             ratios = self.ratios(lambda rng, n: slice(start, start + 40), draw_values, loss)
             assert_allclose(ratios, 1, rtol=1e-12)
 
+    @robust_losses
+    @pytest.mark.parametrize("row", [22, 25, 28])
+    def test_one_on_the_steep_flank_of_a_short_series(self, loss, row):
+        """Eleven neighbours there span half the range, so it is no farther out than they are."""
+        x = np.linspace(0, 1, 50)
+        y = sigmoid(x) + 0.05 * np.random.default_rng(0).normal(size=(10, 50))
+        hit = np.arange(50) == row
+        spoilt, gap = (chosen(each, x, **loss.options) for each in (y + hit, np.where(hit, NAN, y)))
+        assert_allclose(np.log(spoilt / gap), 0, rtol=0, atol=np.log(3))
+
     def test_among_binary_data(self):
         x, y = curve(300)
         y, hit, options = (y > 0.5) * 1.0, np.arange(300) % 13 < 2, LOSSES[3].options

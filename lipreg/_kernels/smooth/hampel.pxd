@@ -4,8 +4,9 @@
 # many stand in a row. A true peak is not remote, however high, since its flanks lead up to it.
 #
 # Hampel's filter finds the rest: a value is an outlier if it lies many median absolute deviations
-# from the median of its neighbours. It bears five outliers among eleven neighbours. On a tree, the
-# neighbours are those on the way to the root, and those along the node's own chain below it.
+# from the median of its neighbours. It bears five outliers among eleven neighbours. On a steep
+# flank, the median step between them stands for that deviation. On a tree, the neighbours are those
+# on the way to the root, and those along the node's own chain below it.
 
 from ..core.problem cimport Problem
 from ..core.workspace cimport Workspace

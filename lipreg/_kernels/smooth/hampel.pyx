@@ -129,6 +129,26 @@ cdef inline double median_of(const double* ordered, int count) noexcept nogil:
     return ordered[(count - 1) // 2] / 2 + ordered[count // 2] / 2
 
 
+cdef double median_step(const Problem* problem, const Neighbourhood* nodes, int v) noexcept nogil:
+    """From value to value in the window round node v, or infinity if that does not suit.
+
+    Each node must have one value, and v must be in the middle, where the median follows a trend.
+    """
+    cdef double steps[WINDOW - 1]
+    cdef double step
+    cdef int k, side, node, beyond
+    for side in range(2):
+        node = v
+        for k in range(WINDOW // 2):
+            beyond = nodes[node].above if side else nodes[node].below
+            if beyond == NO_NODE or nodes[node].count != 1 or nodes[beyond].count != 1:
+                return INFINITY
+            step = fabs(problem.y[nodes[beyond].start] / 4 - problem.y[nodes[node].start] / 4)
+            insert_in_order(steps, side * (WINDOW // 2) + k, step)
+            node = beyond
+    return median_of(steps, WINDOW - 1)
+
+
 cdef Interval usual_values(
     const Problem* problem, const Neighbourhood* nodes, int v, double resolution
 ) noexcept nogil:
@@ -156,7 +176,9 @@ cdef Interval usual_values(
     cdef double centre = median_of(window, size)
     for k in range(size):
         insert_in_order(deviations, k, fabs(window[k] - centre))
-    cdef double spread = greater(median_of(deviations, size), resolution)
+    # On a steep flank the deviations are mostly its rise, of which a single step has far less.
+    cdef double spread = lesser(median_of(deviations, size), median_step(problem, nodes, v))
+    spread = greater(spread, resolution)
     cdef double radius = (1 + OUTLIER_TIE) * DEVIATIONS * spread
     if nodes[v].count >= OWN_MEDIAN:  # replicates that agree are right, whatever stands beside them
         centre = median_of(problem.y + nodes[v].start, nodes[v].count) / 4
