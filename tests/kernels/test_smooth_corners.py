@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import smooth_corners
+import smooth_mixtures
 from cases import SEEDS
 from fast_paths import ALL, FAULTY, allowing
 from numpy import inf, nan
@@ -308,6 +309,12 @@ def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
 )
 def test_rare_corners(seed):
     smooth_corners.judge(smooth_corners.draw(seed))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [113842831515, 477775497081])
+def test_gaps_whose_fine_tolerances_are_out_of_reach(seed):
+    smooth_mixtures.judge(smooth_mixtures.draw(seed))
 
 
 @pytest.mark.parametrize("fill", [-1e8, -1e20, -np.finfo(float).max])

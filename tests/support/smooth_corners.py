@@ -155,7 +155,7 @@ def allowance(smooth, values, slopes):
     size = np.abs([*near[seen], *values]).max()
     if p.outlier[seen].any():
         size = 4096 * (size + (p.loss.delta or 0) + 1)
-    shift = 64 * EPS * size
+    shift = 128 * EPS * size  # a bound that the optimum just touches is neared only slowly
     force = 1 if p.loss.power == 1 else 2 * min(p.loss.delta or np.inf, 2 * size)
     turn = shift / smooth.lengths[p.parent >= 0].max() + 64 * EPS * np.abs(slopes).max()
     bending = Decimal(turn) ** 2 * sum(stiffness for *_, stiffness in smooth.bends())

@@ -15,15 +15,7 @@ from ..core.tolerances cimport (
     SQUARED_GAP,
 )
 from .acceptance cimport fineness_between_bounds, fineness_of, is_sound
-from .barrier cimport (
-    ACTIVE_SLACK,
-    Barrier,
-    SlackPair,
-    bound_state,
-    is_gap,
-    pull_against_step,
-    pull_of,
-)
+from .barrier cimport Barrier, SlackPair, bound_state, is_gap, pull_against_step, pull_of
 from .model cimport (
     changeable_part,
     cube_of,
@@ -31,6 +23,7 @@ from .model cimport (
     is_least_squares,
     least_force,
     objective_of,
+    set_smoothing,
 )
 from .needed_bounds cimport BOUND_KINDS, VALUE_FLOOR, has_bound
 from .newton_step cimport StepSummary, solve_for_target, take_newton_step
@@ -42,7 +35,6 @@ cdef enum:
     MOST_NEWTON_STEPS = 250
     WARY_FACTOR = 3
     POLISHING_STEPS = 4  # from an optimal fit, to bring the active pairs onto their bounds
-    EASING_FACTOR = 8    # by which each of them cuts an idle force; three reach LEAST_STRAIN
     STALLING_OVERSHOOT = 100  # a step of which less than a hundredth can be taken has stalled
 
 # A step stops short of where a slack or a force would be 0, by a share of the way. That share is
@@ -155,17 +147,6 @@ cdef void forget_correction(const Barrier* barrier) noexcept nogil:
         barrier.pairs[k].slack_step = 0
 
 
-cdef void ease_idle_bounds(const Barrier* barrier) noexcept nogil:
-    """Weaken the active pairs that keep the curve off their bounds. It is for least squares.
-
-    If the optimum just touches a bound, its force is 0, which k steps only near as 1 / k.
-    """
-    cdef size_t k
-    for k in range(barrier.count):
-        if 1 + LEAST_STRAIN < barrier.pairs[k].slack <= ACTIVE_SLACK:
-            barrier.pairs[k].force /= EASING_FACTOR
-
-
 cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nogil:
     """Say whether it reached the optimum. If `wary`, keep near to the path, with short steps."""
     cdef double target, share, shrink, margin, infeasibility = 1
@@ -184,8 +165,6 @@ cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nog
                     take_newton_step(barrier, 1)
                 return True
             polished += 1
-            if is_least_squares(&barrier.model):
-                ease_idle_bounds(barrier)
 
         # Correct: the better the predictor did, the lower the aim. The cube is Mehrotra's choice.
         shrink = predicted_shrink(&predictor)
@@ -250,12 +229,17 @@ cdef int fit_by_interior_point(
     cdef int k, mark = space.mark()
     make_barrier(space, model, curve, &barrier)
 
-    # Rounding can put a fine tolerance out of reach. Then give up first what only gaps ask for,
-    # and at last all of it: pins that lie along a slope bound agree with it only up to rounding.
+    # Rounding can put a fine tolerance out of reach. Then give up first what only gaps ask for, of
+    # the slopes and then of the values. At last give up all of it: pins that lie along a slope
+    # bound agree with it only up to rounding.
     cdef double[3] fineness = [fineness_of(model), 1, 1]
     if model.bounded:
         fineness[1] = fineness_between_bounds(model)
     cdef bint is_found = attempt_fit(space, &barrier, fineness[0])
+    if not is_found and model.longest_gap > 0:
+        barrier.model.longest_gap = 0
+        set_smoothing(&barrier.model, model.smoothing)
+        is_found = attempt_fit(space, &barrier, fineness[0])
     for k in range(1, 3):
         if not is_found and fineness[k] > fineness[k - 1]:
             is_found = attempt_fit(space, &barrier, fineness[k])

@@ -121,7 +121,7 @@ cdef inline void set_smoothing(Model* model, double smoothing) noexcept nogil:
     model.smoothing = clamp(smoothing, least_smoothing(model), most)
     cdef double softest_datum = least_force(model) * square_of(model.shortest)  # on a slope
     model.ridge = RIDGE_SHARE * lesser(softest_datum, model.smoothing)
-    if model.gaps and model.chains > 1:
+    if model.longest_gap > 0 and model.chains > 1:
         # A gap may lead a junction far off, which a short edge of another chain must then reach.
         model.ridge *= square_of(greater(model.shortest, DBL_EPSILON))
     model.softest = model.ridge if model.gaps else model.lightest
