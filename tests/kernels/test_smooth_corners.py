@@ -255,7 +255,7 @@ class TestGapsBesideNearTies:
         forest = lipreg.Forest([1, 3, 3, -1], [short, 1, 1, 1])
         options = {"weights": [1, 1, 1, 0], "y_min": -1, "min_slope": -inf} | loss.options
         fit = lipreg.tree_isotonic([0, 1, 2, 0], forest, smoothing=1, **options)
-        assert_allclose(fit.values, [0, 1, 2, 1 / short], rtol=1e-9, atol=1e-9)
+        assert_allclose(fit.values, [0, 1, 2, 1 + 1 / short], rtol=1e-9, atol=1e-9)
 
     def test_a_ceiling_that_holds_both_leaves_the_gap_level(self, short, loss):
         options = {"x": np.cumsum([0, 0.8, short, 1.7, 1.2, 1]), "weights": [0, 1, 1, 0, 0, 1]}
@@ -324,6 +324,11 @@ class TestFillValues:
         options = {"loss": "huber", "delta": 100, "y_min": 0, "smoothing": 1e-6}
         assert lipreg.unimodal([1, 0, 0, 1.0001, fill], **options).mode == 3
         assert lipreg.unimodal([1.0001, 0, 0, 1, fill], **options).mode == 0
+
+    def test_one_whose_pull_ties_does_not_hide_the_best_mode(self, fill):
+        """Any steep line through the heavy datum is as good, and costs 2 less than mode 1."""
+        options = {"weights": [1, 3, 1], "loss": "absolute_error", "smoothing": 1e-3}
+        assert lipreg.unimodal([fill, 0, 1], **options).mode == 2
 
     def test_one_does_not_cost_digits_beside_gaps(self, fill):
         """The fit passes through the two heavy data, also after its gaps have been fitted again."""

@@ -166,8 +166,8 @@ cdef class ClippingSolver(Solver):
         cdef double* losses = NULL if profile == NULL else take_doubles(self.space, n)
         cdef Clip clip = Clip(self.bulk.centre, self.bulk.radius)
         cdef Rival holder = Rival(values, 0), challenger
-        cdef bint is_first, is_last
-        plan_radii(problem, True, self.solver.is_smooth, values, &self.bulk)
+        cdef bint is_first, is_last, is_smooth = self.solver.is_smooth
+        plan_radii(problem, True, is_smooth, values, &self.bulk)
 
         # Search at each radius. A new winner is fitted on the true data, and challenges the best.
         while True:
@@ -178,7 +178,7 @@ cdef class ClippingSolver(Solver):
                 if not is_first or follows_outlier(problem, clip, trial):
                     self.fit_outwards(problem, winner, trial)
                 challenger = Rival(trial, self.solver.penalty)
-                if is_first or is_better(problem, clip.centre, challenger, holder):
+                if is_first or is_better(problem, clip.centre, challenger, holder, is_smooth):
                     memcpy(values, trial, n * sizeof(double))
                     best, holder.penalty = winner, challenger.penalty
             if profile != NULL:
@@ -198,6 +198,6 @@ cdef class ClippingSolver(Solver):
         # A smooth solver has kept the slopes of its last fit, which must be the one returned.
         if mode == NO_MODE:
             mode = best
-        if mode != best or (self.solver.is_smooth and not is_first):
+        if mode != best or (is_smooth and not is_first):
             self.fit_outwards(problem, mode, values)
         return mode

@@ -13,7 +13,10 @@ cdef struct Rival:
 
 
 # Whether the first has the lesser objective. The loss is robust, and the units are the caller's.
-cdef bint is_better(const Problem* problem, double centre, Rival first, Rival second) noexcept nogil
+# Smooth fits are exact only beside their largest terms, and if those tie, the first is not better.
+cdef bint is_better(
+    const Problem* problem, double centre, Rival first, Rival second, bint are_smooth
+) noexcept nogil
 
 # `extra` is each mode's loss beyond that of the best, from the radii so far. `losses` are those at
 # a wider radius. Go by them if they are the `first`, or where they differ beyond their rounding.

@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from ..core.problem cimport at
 from ..core.scalars cimport LEFT, RIGHT, exponent_of, greater
-from ..core.tolerances cimport SUM_OF_LOSSES_ERROR
+from ..core.tolerances cimport ROBUST_GAP, SUM_OF_LOSSES_ERROR
 from .bulk cimport EXPONENTS, LEAST_EXPONENT
 
 cdef enum:
@@ -47,7 +47,7 @@ cdef inline double add_cost(
 
 
 cdef bint is_better(
-    const Problem* problem, double centre, Rival first, Rival second
+    const Problem* problem, double centre, Rival first, Rival second, bint are_smooth
 ) noexcept nogil:
     cdef Bin bins[BINS]
     cdef double weight, y, slope, other
@@ -68,9 +68,9 @@ cdef bint is_better(
     cdef Bin sum = Bin(0, 0)
     for k in range(BINS - 1, -1, -1):
         sum = Bin(sum.total + bins[k].total, sum.size + bins[k].size)
-        if fabs(sum.total) <= SUM_OF_LOSSES_ERROR * sum.size:
+        if not are_smooth and fabs(sum.total) <= SUM_OF_LOSSES_ERROR * sum.size:
             sum = Bin(0, 0)
-    return sum.total < 0
+    return sum.total < (-ROBUST_GAP * sum.size if are_smooth else 0)
 
 
 cdef void update_profile(
