@@ -246,8 +246,9 @@ def judge(mixture):
             margin = allowance(*usual) + allowance(*rival)
             assert objective <= smooth.objective(*rival[1:]) + margin, f"{other} fits better"
     bandwidth = mixture.fit().bandwidth
-    is_clamped = isinstance(bandwidth, np.timedelta64) and bandwidth.astype(int) >= 9e18
-    if 1e-290 < smooth.smoothing < 1e290 and not is_clamped:
+    # A duration is a whole number of ticks, so it may have few digits, or be cut off.
+    is_rough = isinstance(bandwidth, np.timedelta64) and not 1e7 < bandwidth.astype(int) < 9e18
+    if 1e-290 < smooth.smoothing < 1e290 and not is_rough:
         again = mixture.fit(smoothing=0, bandwidth=bandwidth).smoothing
         assert abs(again / smooth.smoothing - 1) < 1e-6, "the bandwidth gives another smoothing"
     if len(mixture.plain.arguments) == 1:
