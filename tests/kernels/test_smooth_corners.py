@@ -317,6 +317,11 @@ def test_gaps_whose_fine_tolerances_are_out_of_reach(seed):
     smooth_mixtures.judge(smooth_mixtures.draw(seed))
 
 
+def test_gaps_between_values_that_lie_far_beyond_the_data():
+    """The plain fit that guesses their held edges must be told how far."""
+    smooth_mixtures.judge(smooth_mixtures.draw(742749207176))
+
+
 @pytest.mark.parametrize("fill", [-1e8, -1e20, -np.finfo(float).max])
 class TestFillValues:
     def test_one_does_not_make_modes_tie(self, fill):

@@ -298,6 +298,8 @@ cdef int guess_by_plain_fit(Solver solver, const Model* model, HeldEdges state) 
         path.required_step = greater(path.required_step, fabs(clamp(0, least[v], most[v])))
         path.weights.high = greater(path.weights.high, model.weight[v])
         path.gaps |= model.weight[v] == 0
+        # Anchored values, unlike data, can lie far beyond 1.
+        path.hull = Interval(lesser(path.hull.low, model.y[v]), greater(path.hull.high, model.y[v]))
 
     solver.fit(&path, NO_MODE, values)
     solver.space.reset(mark)
