@@ -112,3 +112,21 @@ class TestWork:
 
     def test_huber(self, case, valley, averaged):
         self.assert_takes_few_fits(case, valley, averaged, "huber", 1000)
+
+
+@pytest.mark.parametrize("fast_paths", [0, ALL])
+@pytest.mark.parametrize("seed", range(24))
+def test_a_search_among_rigid_edges(seed, fast_paths):
+    """Their two bounds press on each other so hard that the difference has few digits left."""
+    rng, n = np.random.default_rng(seed), 60
+    least = np.where(rng.random(n - 1) < 0.6, 0.1 * rng.random(n - 1), 0)
+    options = {"min_slope": least, "max_slope": np.where(least > 0, least, inf)}
+    options |= {"weights": 10 ** rng.uniform(-6, 6, n), "smoothing": 1e6}
+    y = np.where(np.arange(n) == options["weights"].argmin(), 9999, rng.normal(size=n))
+
+    def objective(**mode):
+        fit = lipreg.unimodal(y, **options, **mode)
+        return fit.loss + 1e6 * np.sum(np.diff(fit.slopes[:-1]) ** 2)
+
+    with allowing(fast_paths):
+        assert objective() <= min(objective(mode=mode) for mode in range(n)) * (1 + 1e-9)

@@ -17,7 +17,7 @@ cdef inline int take_curve(Workspace space, const Model* model, Curve* curve) ex
 # RuntimeError if no method finds a fit that it can accept. `pressures` is NULL if they are not
 # wanted.
 cdef int fit_model(
-    Solver solver, const Model* model, Curve curve, const Pressures* pressures
+    Solver solver, const Model* model, Curve curve, Pressures* pressures
 ) except -1 nogil
 
 # Whether the curve lies outside an interval at some observed node.

@@ -43,8 +43,10 @@ cdef bint fit_constant(const Model* model, Curve curve) noexcept nogil:
 
 
 cdef int fit_model(
-    Solver solver, const Model* model, Curve curve, const Pressures* pressures
+    Solver solver, const Model* model, Curve curve, Pressures* pressures
 ) except -1 nogil:
+    if pressures != NULL:
+        pressures.error = 0
     if fit_constant(model, curve):
         if pressures != NULL:
             memset(pressures.of_slope, 0, model.n * sizeof(double))

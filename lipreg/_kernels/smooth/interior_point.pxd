@@ -24,5 +24,5 @@ from .model cimport Curve, Model, Pressures
 # The constraints must be feasible up to rounding. Raises if no fit is accepted. `pressures` is
 # NULL if they are not wanted.
 cdef int fit_by_interior_point(
-    Workspace space, const Model* model, Curve curve, const Pressures* pressures
+    Workspace space, const Model* model, Curve curve, Pressures* pressures
 ) except -1 nogil

@@ -189,7 +189,7 @@ cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nog
     return False
 
 
-cdef void write_pressures(const Barrier* barrier, const Pressures* pressures) noexcept nogil:
+cdef void write_pressures(const Barrier* barrier, Pressures* pressures) noexcept nogil:
     """From the forces of the bounds' pairs."""
     cdef const Model* model = &barrier.model
     cdef const SlackPair* pair = barrier.pairs
@@ -202,6 +202,7 @@ cdef void write_pressures(const Barrier* barrier, const Pressures* pressures) no
         for kind in range(BOUND_KINDS):
             if has_bound(barrier.bounds[v], kind):
                 pressure = -pair.force * bound_state(barrier, v, kind).unit
+                pressures.error += DBL_EPSILON * fabs(pressure)
                 if kind < VALUE_FLOOR:
                     pressures.of_slope[v] += pressure
                 else:
@@ -223,7 +224,7 @@ cdef int attempt_fit(Workspace space, Barrier* barrier, double fineness) except 
 
 
 cdef int fit_by_interior_point(
-    Workspace space, const Model* model, Curve curve, const Pressures* pressures
+    Workspace space, const Model* model, Curve curve, Pressures* pressures
 ) except -1 nogil:
     cdef Barrier barrier
     cdef int k, mark = space.mark()

@@ -10,6 +10,7 @@ from ..core.tolerances cimport (
     CURVE_ROUNDING,
     MODE_TIE,
     OBJECTIVE_ROUNDING,
+    PRESSURE_BOUND_ROUNDING,
     ROBUST_MODE_TIE,
     WRONG_BOUND_FACTOR,
 )
@@ -102,6 +103,11 @@ cdef double width_of_tie(const Model* model, const KnownFit* fit) noexcept nogil
     return OBJECTIVE_ROUNDING * fit.objective + ROBUST_MODE_TIE * changeable
 
 
+cdef inline bint has_rough_pressures(const KnownFit* fit) noexcept nogil:
+    """Whether they have lost too many digits to give a bound."""
+    return fit.pressures.error > PRESSURE_BOUND_ROUNDING * fit.objective
+
+
 cdef void keep_trial(SmoothSearch* search, int mode) noexcept nogil:
     """As the best. Of its pressures only those of the values are kept, for the sections."""
     cdef const Model* model = &search.modes.model
@@ -114,6 +120,7 @@ cdef void keep_trial(SmoothSearch* search, int mode) noexcept nogil:
     memcpy(search.best.curve.slope, trial.curve.slope, size)
     if model.bounded:
         memcpy(search.best.pressures.of_value, trial.pressures.of_value, size)
+        search.best.pressures.error = trial.pressures.error
         search.is_cut_off = pressure_on_top(model, search.order, trial) > 0
 
 
@@ -134,7 +141,7 @@ cdef int fit_modes(Solver solver, SmoothSearch* search, Range allowed) except -1
 cdef bint needs_pressure_bound(const SmoothSearch* search) noexcept nogil:
     """Whether the trial shows something that ranges of free edges cannot see."""
     cdef const Model* model = &search.modes.model
-    if search.order == 0:
+    if search.order == 0 or has_rough_pressures(&search.trial):
         return False
     if search.has_corners:
         return True
@@ -153,7 +160,7 @@ cdef int section_decides(Solver solver, SmoothSearch* search, Range allowed) exc
     cdef Interval bound
     if search.mode == NO_MODE or not solver.space.fast_paths & SECTION:
         return False
-    if not choose_section(&modes.model, around, &nodes):
+    if has_rough_pressures(&search.best) or not choose_section(&modes.model, around, &nodes):
         return False
     allow_within(modes, allowed.first, allowed.last, nodes)
     if not bound_by_section(solver, &modes.model, nodes, &search.best, curve, &bound):

@@ -83,6 +83,9 @@ cdef struct Pressures:
     # is negative at a least slope or a floor, and 0 where no bound is met.
     double* of_slope  # by edge
     double* of_value  # by node
+    # Bounds that leave no room between them press on each other with forces that cancel. This is
+    # the rounding of all forces together, or 0 if none can cancel.
+    double error
 
 
 cdef inline double square_of(double value) noexcept nogil:
