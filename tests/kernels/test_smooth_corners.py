@@ -226,6 +226,13 @@ class TestGaps:
         options = {"smoothing": 1, "nan_policy": "omit", "y_max": 1, **loss.options}
         assert lipreg.unimodal([nan, 3, nan, 2, nan], **options).mode in (1, 3)
 
+    def test_a_mode_stays_in_a_gap_for_a_light_datum_under_a_huge_delta(self):
+        y, weights = np.r_[-0.05, np.full(21, nan), 0], np.r_[np.ones(22), 1e12]
+        options = {"weights": weights, "min_slope": 0.02, "smoothing": 16, "nan_policy": "omit"}
+        squares = lipreg.unimodal(y, **options)
+        assert 0 < squares.mode < 22
+        assert lipreg.unimodal(y, loss="huber", delta=1e10, **options).mode == squares.mode
+
     @every_loss
     def test_a_mode_stays_in_a_gap_if_that_is_better(self, loss):
         options = {"smoothing": 1e-3, "nan_policy": "omit", **loss.options}
@@ -305,6 +312,8 @@ def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
         pytest.param(206123251004, id="a least step beside a fill value"),
         pytest.param(206123253865, id="a greatest step beside a fill value"),
         pytest.param(414987756722, id="an optimum that just touches its bounds"),
+        pytest.param(941763834793, id="a valley of an ulp beside a pinned short edge"),
+        pytest.param(788734527974, id="a peak of an ulp beside a held short edge"),
     ],
 )
 def test_rare_corners(seed):

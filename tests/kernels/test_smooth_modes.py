@@ -130,3 +130,19 @@ def test_a_search_among_rigid_edges(seed, fast_paths):
 
     with allowing(fast_paths):
         assert objective() <= min(objective(mode=mode) for mode in range(n)) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", [73, 246, 1248, 1514])
+def test_a_search_among_near_ties_between_floors_and_ceilings(seed):
+    """These bounds hold the slope of a short edge, which a free edge beside it can let go."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(5, 50))
+    y, options = draw(rng.choice(list(SHAPES)), "order", rng.choice(list(LOSSES)), n, seed)
+    lengths = np.diff(options["x"])
+    lengths = np.where(rng.random(n - 1) < 0.2, lengths * 10 ** rng.uniform(-12, -2), lengths)
+    options["x"] = np.append(0, np.cumsum(np.maximum(lengths, 1e-15)))
+    floored = rng.random(n) < 0.12
+    capped = floored if rng.random() < 0.5 else rng.random(n) < 0.12
+    options["y_min"] = np.where(floored, np.median(y), -inf)
+    options["y_max"] = np.where(capped, np.median(y), inf)
+    assert finds_the_best(y, options)

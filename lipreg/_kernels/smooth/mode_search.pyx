@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
 from ..core.problem cimport NO_MODE, require_mode
-from ..core.scalars cimport greater
+from ..core.scalars cimport greater, lesser
 from ..core.switches cimport SECTION, WRONG_BOUNDS
 from ..core.tolerances cimport (
     CURVE_ROUNDING,
@@ -15,6 +15,7 @@ from ..core.tolerances cimport (
     WRONG_BOUND_FACTOR,
 )
 from ..core.workspace cimport take_doubles
+from .acceptance cimport fineness_between_bounds
 from .fitting cimport fit_model, strays, take_curve
 from .model cimport (
     Model,
@@ -42,6 +43,7 @@ cdef struct SmoothSearch:
     double* lower     # a bound for each mode
     int order         # from `order_of`
     bint has_corners  # some mode demands one
+    bint has_fine_bounds  # floors and ceilings can hold the slope of a short edge
     Interval clear
     bint strayed      # some fit has left `clear`
     KnownFit trial    # the last fit
@@ -175,10 +177,12 @@ cdef int section_decides(Solver solver, SmoothSearch* search, Range allowed) exc
 
 cdef double cost_of_rounding(const Model* model, double objective) noexcept nogil:
     """What an objective can gain when each value moves by its rounding. It counts beside 0."""
-    if not is_least_squares(model):
-        return 2 * CURVE_ROUNDING * greatest_height(model) * model.total_weight
-    cdef double moved = square_of(CURVE_ROUNDING) * model.total_weight
-    return moved + 2 * sqrt(moved * objective)
+    cdef double off_ramp = 2 * CURVE_ROUNDING * greatest_height(model) * model.total_weight
+    if model.compliance == 0:
+        return off_ramp
+    cdef double moved = square_of(CURVE_ROUNDING) * model.total_weight / model.compliance
+    cdef double on_ramp = moved + 2 * sqrt(moved * objective)
+    return on_ramp if is_least_squares(model) else lesser(on_ramp, off_ramp)
 
 
 cdef int leave_gap(Solver solver, SmoothSearch* search) except -1 nogil:
@@ -197,6 +201,18 @@ cdef int leave_gap(Solver solver, SmoothSearch* search) except -1 nogil:
                 keep_trial(search, v)
                 break
     return 0
+
+
+cdef void single_out(SmoothSearch* search, Range allowed, int mode) noexcept nogil:
+    """Have the trial's mode fitted alone, and then the rest.
+
+    A free edge that slopes the wrong way by mere rounding may have freed the slope of a short one.
+    """
+    if allowed.first < mode:
+        add_branch(search, allowed.first, mode - 1, search.trial.objective)
+    if mode < allowed.last:
+        add_branch(search, mode + 1, allowed.last, search.trial.objective)
+    add_branch(search, mode, mode, -INFINITY)
 
 
 cdef int try_modes(Solver solver, SmoothSearch* search, Range allowed) except -1 nogil:
@@ -231,7 +247,10 @@ cdef int try_modes(Solver solver, SmoothSearch* search, Range allowed) except -1
     cdef Range suited = modes_of(rising, trial.curve, allowed)
     mode = pick_mode(rising, lower, suited)
     if mode != NO_MODE:
-        keep_trial(search, mode)
+        if allowed.first < allowed.last and search.has_fine_bounds:
+            single_out(search, allowed, mode)
+        else:
+            keep_trial(search, mode)
         return 0
 
     # Branch: at a valley, or in the middle if the one peak is at an infeasible mode.
@@ -260,6 +279,7 @@ cdef int search_modes(
     search.order = order_of(&modes.rising)
     for v in range(n):
         search.has_corners |= cost_of_corner(&modes.rising, v) > 0
+    search.has_fine_bounds = modes.model.bounded and fineness_between_bounds(&modes.model) < 1
     search.mode, search.to_beat = NO_MODE, INFINITY
     search.best.curve = curve
     take_curve(solver.space, &modes.model, &search.trial.curve)
