@@ -1,6 +1,7 @@
 """Under a robust loss, it does not matter how far out an outlier is."""
 
 from dataclasses import replace
+from functools import partial
 
 import cases
 import numpy as np
@@ -86,6 +87,22 @@ def test_the_profile_counts_a_light_outlier_among_heavy_weights(loss):
     options = loss.options | {"weights": np.where(y > 1, 1.4, 2.0**39)}
     expected = [lipreg.unimodal(y, mode=mode, **options).loss for mode in range(41)]
     assert_allclose(lipreg.unimodal(y, profile=True, **options).profile, expected, rtol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("unit", "fill", "weight"), [(1, LARGEST, 1), (1, 1e20, 1e300), (1e280, 1e300, 1)]
+)
+@pytest.mark.parametrize("function", ["unimodal", "tree_unimodal"])
+@every_loss
+def test_the_profile_overflows_where_the_losses_do(loss, function, unit, fill, weight):
+    """The best mode follows the fill values, and most others cannot."""
+    y = np.where((np.arange(40) >= 25) & (np.arange(40) < 31), fill, unit)
+    shape = [cases.tree("path", 40, None)] if function == "tree_unimodal" else []
+    options = loss.in_units_of(1 / unit).options | {"weights": np.full(40, weight)}
+    fit = partial(getattr(lipreg, function), y, *shape, **options)
+    expected = [fit(mode=mode).loss for mode in range(40)]
+    assert min(expected) == 0
+    assert_allclose(fit(profile=True).profile, expected, rtol=1e-9, atol=0)
 
 
 @every_loss

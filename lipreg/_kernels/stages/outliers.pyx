@@ -10,7 +10,7 @@ from ..core.tolerances cimport CLIPPED_FIT_ERROR
 from ..core.workspace cimport Workspace, count_work, take_doubles
 from .bulk cimport centre_on_zero, find_bulk, kept_by, near_in, plan_radii, side_of, wider_clip
 from .joining cimport join_fits
-from .rivals cimport Rival, is_better, update_profile
+from .rivals cimport Rival, excess_exponent, is_better, update_profile
 from .scaling cimport restore, restore_losses, scale
 from .total_loss cimport total_loss
 
@@ -130,7 +130,10 @@ cdef class ClippingSolver(Solver):
         self, const Problem* problem, Clip clip, const char* feasible, double* values,
         double* losses,
     ) except -1 nogil:
-        """Return the best mode of the clipped problem. Write its fit, and any `losses`."""
+        """Return the best mode of the clipped problem. Write its fit, and any `losses`.
+
+        Those are divided by two to the `excess_exponent`, so that their differences exist.
+        """
         cdef Problem clipped = problem[0]
         cdef int v, mark = self.space.mark()
         if losses != NULL:
@@ -142,6 +145,7 @@ cdef class ClippingSolver(Solver):
         self.solver.clear = everything()
         restore(&clipped.units, values, problem.n)
         if losses != NULL:
+            clipped.units.loss_exponent -= excess_exponent(problem)
             restore_losses(&clipped.units, losses, problem.n)
         self.space.reset(mark)
         return winner
@@ -190,10 +194,11 @@ cdef class ClippingSolver(Solver):
 
         # So far the profile holds each mode's loss beyond the least.
         cdef double least
+        cdef int excess = excess_exponent(problem)
         if profile != NULL:
             least = total_loss(problem, problem.gaps, values)
             for v in range(n):
-                profile[v] = least + greater(profile[v], 0)
+                profile[v] = least + ldexp(greater(profile[v], 0), excess)
 
         # A smooth solver has kept the slopes of its last fit, which must be the one returned.
         if mode == NO_MODE:

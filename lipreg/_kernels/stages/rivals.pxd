@@ -18,6 +18,9 @@ cdef bint is_better(
     const Problem* problem, double centre, Rival first, Rival second, bint are_smooth
 ) noexcept nogil
 
+# The losses of all modes are finite when they are divided by two to this. It is seldom above 0.
+cdef int excess_exponent(const Problem* problem) noexcept nogil
+
 # `extra` is each mode's loss beyond that of the best, from the radii so far. `losses` are those at
 # a wider radius. Go by them if they are the `first`, or where they differ beyond their rounding.
 cdef void update_profile(

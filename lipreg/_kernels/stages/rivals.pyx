@@ -1,8 +1,10 @@
 """Differences of losses, in which the outliers' terms cancel."""
 
+from libc.float cimport DBL_MAX_EXP
 from libc.math cimport copysign, fabs
 from libc.string cimport memset
 
+from ..core.loss cimport is_quantile
 from ..core.problem cimport at
 from ..core.scalars cimport LEFT, RIGHT, exponent_of, greater
 from ..core.tolerances cimport ROBUST_GAP, SUM_OF_LOSSES_ERROR
@@ -71,6 +73,19 @@ cdef bint is_better(
         if not are_smooth and fabs(sum.total) <= SUM_OF_LOSSES_ERROR * sum.size:
             sum = Bin(0, 0)
     return sum.total < (-ROBUST_GAP * sum.size if are_smooth else 0)
+
+
+cdef int excess_exponent(const Problem* problem) noexcept nogil:
+    cdef double size = greater(greater(-problem.hull.low, problem.hull.high), problem.required_step)
+    cdef double height = greater(problem.loss.height[LEFT], problem.loss.height[RIGHT])
+    # No residual passes the range of the data plus all required steps.
+    cdef int residual = exponent_of(size) + exponent_of(problem.n + 2.0)
+    # A vertex costs at most twice its residual times its force, which is a height or the residual.
+    cdef int force = exponent_of(height)
+    if not is_quantile(&problem.loss):
+        force = min(force, residual)
+    cdef int total_weight = exponent_of(problem.weights.high) + exponent_of(problem.n)
+    return max(1 + residual + force + total_weight - <int>DBL_MAX_EXP, 0)
 
 
 cdef void update_profile(
