@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ..core.blocks cimport BLOCK, sum_of_block
-from ..core.loss cimport is_quantile, is_squared
+from ..core.loss cimport is_huber, is_squared
 from ..core.pairs cimport (
     Pair,
     absolute,
@@ -78,7 +78,7 @@ cdef int is_optimal(
     Workspace space, const Problem* problem, int mode, const double* values
 ) except -1 nogil:
     cdef double tolerance = tolerance_of(extent_of(problem, values))
-    if not (is_squared(&problem.loss) or is_quantile(&problem.loss)):
+    if is_huber(&problem.loss):
         if nears_end_of_ramp(problem, values, 2 * tolerance):
             tolerance *= RAMP_END_SHARE  # so that `pose_median` can tell on which side it is
     return passes(space, problem, mode, values, tolerance, False)

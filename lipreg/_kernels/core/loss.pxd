@@ -29,6 +29,10 @@ cdef inline bint is_quantile(const Loss* loss) noexcept nogil:
     return loss.delta == 0
 
 
+cdef inline bint is_huber(const Loss* loss) noexcept nogil:
+    return 0 < loss.delta < INFINITY
+
+
 cdef inline void set_loss(Loss* loss, double delta, double left, double right) noexcept nogil:
     loss.delta, loss.height[LEFT], loss.height[RIGHT] = delta, left, right
 

@@ -19,7 +19,7 @@ cimport cython
 
 from ..certificates.optimality cimport require_optimal
 from ..core.blocks cimport BLOCK
-from ..core.loss cimport is_quantile, is_squared
+from ..core.loss cimport is_huber, is_squared
 from ..core.problem cimport NO_MODE, require_mode
 from ..core.rerooting cimport direct_towards
 from ..core.solver cimport GAVE_UP, SOLVED
@@ -172,7 +172,7 @@ cdef int fit_as_tree(
     cdef int mark = space.mark()
     cdef double* bounds
     direct_towards(space, mode, &directed)
-    if not (is_squared(&problem.loss) or is_quantile(&problem.loss)):
+    if is_huber(&problem.loss):
         bounds = take_doubles(space, 2 * <size_t>problem.n)
         fit_directed(space, pool, &directed, values)
         pool.shrink()

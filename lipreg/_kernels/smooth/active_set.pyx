@@ -21,7 +21,7 @@ from .held_values cimport (
     update_held_values,
     weigh_held_values,
 )
-from .model cimport cube_of, lever_of, slopes_at, square_of
+from .model cimport cube_of, lever_of, slopes_at, span_of, square_of
 from .needed_bounds cimport list_bounds
 
 cdef enum:
@@ -262,10 +262,7 @@ cdef bint is_light(const Model* model) noexcept nogil:
     """Whether it is a path, whose smoothing averages over only a few nodes."""
     if model.chains != 1:
         return False
-    cdef double span = 0
-    cdef int v
-    for v in range(model.edges):
-        span += model.length[v]
+    cdef double span = span_of(model, model.chain[0])
     # A fit averages over the length (smoothing * span / total weight)**(1/4).
     cdef double share = <double>FEW_NODES / model.n
     return model.smoothing < model.total_weight * cube_of(span) * square_of(square_of(share))

@@ -16,7 +16,7 @@ from ..core.tolerances cimport (
 from .elimination cimport find_step, squared_loss_at, take_rows
 from .fitting cimport take_curve
 from .frame cimport pool
-from .model cimport has_data, objective_of, parent_in, set_smoothing
+from .model cimport has_data, objective_of, parent_in, set_smoothing, span_of
 
 cdef enum:
     HALVINGS = 4    # of the grid's stride, which leave a factor of 1.5
@@ -183,13 +183,10 @@ cdef int try_smoothing(
 
 cdef Interval range_of_smoothing(const Model* model) noexcept nogil:
     """From one that all but interpolates to one that gives straight chains."""
-    cdef double span, longest = 0, shortest = model.shortest
-    cdef int c, v
+    cdef double longest = 0, shortest = model.shortest
+    cdef int c
     for c in range(model.chains):
-        span = 0
-        for v in range(model.chain[c].start, model.chain[c].stop):
-            span += model.length[v]
-        longest = greater(longest, span)
+        longest = greater(longest, span_of(model, model.chain[c]))
     if model.chains == 0:
         longest = 1
     return Interval(

@@ -137,6 +137,15 @@ cdef inline int parent_in(NodeChain chain, int v) noexcept nogil:
     return v + 1 if v + 1 < chain.stop else chain.joins
 
 
+cdef inline double span_of(const Model* model, NodeChain chain) noexcept nogil:
+    """The sum of the lengths of its edges."""
+    cdef double span = 0
+    cdef int v
+    for v in range(chain.start, chain.stop):
+        span += model.length[v]
+    return span
+
+
 cdef inline int chain_of(const Model* model, int v) noexcept nogil:
     """The index of the chain of a node that is no root, by bisection."""
     cdef int middle, low = 0, high = model.chains

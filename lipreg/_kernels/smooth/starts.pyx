@@ -9,7 +9,7 @@ from ..core.tolerances cimport SMOOTH_TOLERANCE
 from .barrier cimport BoundState, SlackPair, bound_state
 from .elimination cimport take_rows
 from .loosening cimport make_feasible
-from .model cimport is_least_squares, lever_of, penalty_of, slopes_at
+from .model cimport is_least_squares, lever_of, penalty_of, slopes_at, span_of
 from .needed_bounds cimport BOUND_KINDS, VALUE_FLOOR, has_bound, list_bounds
 
 cdef enum:
@@ -63,13 +63,10 @@ cdef void start_flattest(const Model* model, Curve curve) noexcept nogil:
 
 cdef double shortest_chain(const Model* model) noexcept nogil:
     """Its length, or 1. Nothing resists a straight chain, so a slope may reach 1 over this."""
-    cdef double span, shortest = 1
-    cdef int c, v
+    cdef double shortest = 1
+    cdef int c
     for c in range(model.chains):
-        span = 0
-        for v in range(model.chain[c].start, model.chain[c].stop):
-            span += model.length[v]
-        shortest = lesser(shortest, span)
+        shortest = lesser(shortest, span_of(model, model.chain[c]))
     return shortest
 
 

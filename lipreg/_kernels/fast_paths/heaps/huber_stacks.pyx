@@ -8,7 +8,7 @@ either side it goes towards greater ones, and the chain rises as it goes.
 from libc.math cimport INFINITY, fabs
 
 from ...certificates.optimality cimport is_optimal
-from ...core.loss cimport cost_of, is_quantile, is_squared
+from ...core.loss cimport cost_of, is_huber
 from ...core.problem cimport (
     NO_MODE,
     Interval,
@@ -272,7 +272,7 @@ cdef int losses_by_stacks(Workspace space, const Traversal* traversal, int count
 cdef int fit_by_stacks(Workspace space, const Problem* problem, double* values) except -1 nogil:
     if not space.fast_paths & STACKS or problem.up != NULL:
         return REFUSED
-    if is_squared(&problem.loss) or is_quantile(&problem.loss):
+    if not is_huber(&problem.loss):
         return REFUSED
     cdef Traversal traversal = Traversal(problem, 1, ALONG, values, NULL)
     if not scan_stacks(space, &traversal, problem.n, 0, False):

@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 
 from ...certificates.optimality cimport is_optimal
 from ...core.blocks cimport BLOCK
-from ...core.loss cimport is_quantile, is_squared, set_loss
+from ...core.loss cimport is_huber, set_loss
 from ...core.problem cimport NO_MODE, Column, at
 from ...core.rerooting cimport direct_towards
 from ...core.scalars cimport clamp, greater
@@ -135,7 +135,7 @@ cdef int fit_by_newton(
 ) except -1 nogil:
     if not solver.space.fast_paths & NEWTON or problem.up != NULL:
         return REFUSED
-    if is_squared(&problem.loss) or is_quantile(&problem.loss):
+    if not is_huber(&problem.loss):
         return REFUSED
     if not is_tight(solver.space, problem):
         return REFUSED
