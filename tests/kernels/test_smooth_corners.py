@@ -282,6 +282,17 @@ def test_a_steep_tributary_with_no_data_does_not_bend_the_river(loss):
     assert_allclose(fit.values[[0, 1, 4]], [0, 1, 2], rtol=0, atol=1e-9)
 
 
+@every_loss
+def test_a_short_pinned_tributary_does_not_hold_back_a_gap(loss):
+    """The river's two points lead the root to 5e14, and the tributary's slope is 5e29."""
+    forest = lipreg.Forest([3, 3, 4, 4, -1], [2e-15, 1, 1e-15, 1, 1])
+    options = {"weights": [1, 1, 1, 1, 0], **pins(5, 2, 1.75)} | loss.options
+    fit = lipreg.tree_isotonic([1, 2, 2, 2, 2], forest, smoothing=0.1, **options)
+    # On Huber's ramp, the promised 1e-9 of the objective leaves the values half as many digits.
+    rtol = 1e-5 if loss.loss == "huber" else 1e-9
+    assert_allclose(fit.values, [1, 2, 1.75, 2, 5e14], rtol=rtol, atol=0)
+
+
 def test_a_fill_value_at_a_near_tie_leads_a_gap_to_1e25():
     """Only the start with room for the gaps gets that far."""
     forest = lipreg.Forest([2, 0, 3, -1], [1, 2e-15, 2e-15, 1])
@@ -314,6 +325,8 @@ def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
         pytest.param(414987756722, id="an optimum that just touches its bounds"),
         pytest.param(941763834793, id="a valley of an ulp beside a pinned short edge"),
         pytest.param(788734527974, id="a peak of an ulp beside a held short edge"),
+        pytest.param(2000110037, id="a short tributary that must reach a far gap"),
+        pytest.param(1000098728, id="a fill value whose tie a far gap decides"),
     ],
 )
 def test_rare_corners(seed):

@@ -62,7 +62,7 @@ cdef void start_flattest(const Model* model, Curve curve) noexcept nogil:
 
 
 cdef double shortest_chain(const Model* model) noexcept nogil:
-    """Its length, or 1. Nothing resists a straight chain, so a slope may reach 1 over this."""
+    """Its length, or 1. Nothing resists a straight chain, however steep."""
     cdef double shortest = 1
     cdef int c
     for c in range(model.chains):
@@ -109,7 +109,9 @@ cdef void start_barrier(Barrier* barrier, int kind) noexcept nogil:
     if model.bounded:
         gap += model.smoothing
     barrier.product = ldexp(gap / model.n, FORCEFUL_EXPONENT if kind == FORCEFUL_START else 0)
-    barrier.first_residual = barrier.product * model.n / shortest_chain(model)
+    # The shortest chain may have to reach the farthest gap.
+    cdef double steepest = barrier.farthest_gap / shortest_chain(model)
+    barrier.first_residual = barrier.product * model.n * steepest
     barrier.gap_scale = barrier.farthest_gap if kind == WIDE_START else 1
     barrier.left_pull = 0
     start_pairs(barrier)
