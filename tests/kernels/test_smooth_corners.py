@@ -293,6 +293,16 @@ def test_a_short_pinned_tributary_does_not_hold_back_a_gap(loss):
     assert_allclose(fit.values, [1, 2, 1.75, 2, 5e14], rtol=rtol, atol=0)
 
 
+def test_a_far_gap_leads_another_farther():
+    """One chain leads the root to 8e13, and a short one that must reach it sends its leaf down."""
+    lengths = [1e-11, 1, 1, 1.5, 2e-11, 2e-14, 6e-13, 2]
+    forest = lipreg.Forest([2, 2, -1, 0, 2, 1, 0, 2], lengths)
+    y = [3.3, nan, nan, nan, 0.1, -0.85, nan, 3]
+    options = {"nan_policy": "omit", "min_slope": 0.25, **pins(8, 1, 0.75)}
+    fit = lipreg.tree_isotonic(y, forest, smoothing=1e-3, loss="huber", delta=100, **options)
+    assert_allclose(fit.values[[2, 3, 5]], [8e13, -1.2e25, -0.85], rtol=1e-5, atol=0)
+
+
 def test_a_fill_value_at_a_near_tie_leads_a_gap_to_1e25():
     """Only the start with room for the gaps gets that far."""
     forest = lipreg.Forest([2, 0, 3, -1], [1, 2e-15, 2e-15, 1])
@@ -327,6 +337,7 @@ def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
         pytest.param(788734527974, id="a peak of an ulp beside a held short edge"),
         pytest.param(2000110037, id="a short tributary that must reach a far gap"),
         pytest.param(1000098728, id="a fill value whose tie a far gap decides"),
+        pytest.param(2000219469, id="a fill value whose pull ties across a gap"),
     ],
 )
 def test_rare_corners(seed):

@@ -33,7 +33,8 @@ cdef double find_farthest_gap(const Model* model) noexcept nogil:
     for v in range(model.edges):
         slopes = slopes_at(model, v)
         steepest = greater(steepest, lesser(greater(-slopes.low, slopes.high), 1 / model.length[v]))
-    return steepest
+    # On a tree, a short chain may have to reach that gap, and another gap go on at its slope.
+    return steepest * steepest if model.chains > 1 else steepest
 
 
 cdef int make_barrier(
