@@ -5,7 +5,9 @@
 # a radius about the bulk of the data, and a fit that keeps well clear of it is the true one.
 #
 # A fit that follows an outlier is made again at the next radius. The vertices that stayed near the
-# bulk keep their finer values, where `joining` allows that.
+# bulk keep their finer values, where `joining` allows that. A smooth fit cannot be joined. It is
+# taken whole from the widest radius, unless it has come back from the outlier there. Then the two
+# fits tie, as nearly as the wider radius can tell, and only the one before has digits to show.
 #
 # Clipping makes a mode seem worse if its fit reaches the radius, and changes the loss of any other
 # by one constant. So the best mode wins at the first radius that holds its fit. The winners at all
@@ -34,6 +36,9 @@ cdef class ClippingSolver(Solver):
     # cuts the resolution, to that fit's size or to the finest that there is, so there are few.
     cdef bint finds_detail(self, const Problem* problem, const double* values) noexcept nogil
 
+    cdef double fit_within(
+        self, const Problem* problem, Clip clip, int mode, double* values
+    ) except -1 nogil
     cdef int fit_outwards(self, const Problem* problem, int mode, double* values) except -1 nogil
     cdef int search_within(
         self, const Problem* problem, Clip clip, const char* feasible, double* values,

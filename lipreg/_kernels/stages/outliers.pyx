@@ -98,33 +98,40 @@ cdef class ClippingSolver(Solver):
         plan_radii(problem, False, self.solver.is_smooth, values, &self.bulk)
         return self.fit_outwards(problem, mode, values)
 
+    cdef double fit_within(
+        self, const Problem* problem, Clip clip, int mode, double* values
+    ) except -1 nogil:
+        """Write the fit of the clipped problem, and return the error that it may have."""
+        cdef Problem clipped = problem[0]
+        cdef int mark = self.space.mark()
+        clip_and_scale(self.space, &clipped, clip)
+        self.solver.fit(&clipped, mode, values)
+        if problem.gaps and not self.solver.is_smooth:
+            rein_in_gaps(&clipped, values)
+        restore(&clipped.units, values, problem.n)
+        self.space.reset(mark)
+        cdef double error = CLIPPED_FIT_ERROR * (clipped.hull.high - clipped.hull.low)
+        return ldexp(error, clipped.units.exponent)
+
     cdef int fit_outwards(self, const Problem* problem, int mode, double* values) except -1 nogil:
         """Widen the clip until the fit follows no outlier. The radii must have been planned."""
-        cdef Problem clipped
-        cdef Clip clip = Clip(self.bulk.centre, self.bulk.radius), inner = clip
-        cdef int n = problem.n, start = self.space.mark()
-        cdef double* outer = take_doubles(self.space, n)
+        cdef Clip inner, clip = Clip(self.bulk.centre, self.bulk.radius)
         cdef int mark = self.space.mark()
+        cdef double* outer = take_doubles(self.space, problem.n)
         cdef double error
-        while True:
-            clipped = problem[0]
-            clip_and_scale(self.space, &clipped, clip)
-            self.solver.fit(&clipped, mode, outer)
-            if problem.gaps and not self.solver.is_smooth:
-                rein_in_gaps(&clipped, outer)
-            restore(&clipped.units, outer, n)
-            self.space.reset(mark)
-
-            if clip.radius == inner.radius or self.solver.is_smooth:
-                memcpy(values, outer, n * sizeof(double))
-            else:
-                error = CLIPPED_FIT_ERROR * (clipped.hull.high - clipped.hull.low)
-                error = ldexp(error, clipped.units.exponent)
-                join_fits(self.shape, problem, mode, inner, values, outer, error)
-            if not follows_outlier(problem, clip, values):
-                self.space.reset(start)
-                return 0
+        self.fit_within(problem, clip, mode, values)
+        while follows_outlier(problem, clip, values):
             inner, clip = clip, wider_clip(problem, &self.bulk, clip)
+            if self.solver.is_smooth:
+                self.fit_within(problem, clip, mode, values)
+                if not follows_outlier(problem, inner, values):  # it has come back
+                    self.fit_within(problem, inner, mode, values)
+                    break
+            else:
+                error = self.fit_within(problem, clip, mode, outer)
+                join_fits(self.shape, problem, mode, inner, values, outer, error)
+        self.space.reset(mark)
+        return 0
 
     cdef int search_within(
         self, const Problem* problem, Clip clip, const char* feasible, double* values,
