@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from ..core.double_double cimport DoubleDouble, two_sum
 from ..core.problem cimport Column, Interval, Problem, at, flattest, nearest_feasible, step_at
 from ..core.scalars cimport clamp, greater, lesser
 from ..core.switches cimport HEAPS
@@ -249,12 +250,11 @@ cdef double balancing_tolerance(
 
 
 cdef inline double add_exactly(double value, double step, double* error) noexcept nogil:
-    """Return value + error + step, and leave in `error` what that lacks. Knuth's two-sum."""
-    cdef double total = value + step
-    cdef double step_taken = total - value
-    cdef double lacking = error[0] + ((value - (total - step_taken)) + (step - step_taken))
-    value = total + lacking
-    error[0] = lacking - (value - total)
+    """Return value + error + step, and leave in `error` what that lacks."""
+    cdef DoubleDouble total = two_sum(value, step)
+    cdef double lacking = error[0] + total.low
+    value = total.high + lacking
+    error[0] = lacking - (value - total.high)
     return value
 
 

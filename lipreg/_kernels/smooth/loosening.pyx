@@ -2,37 +2,29 @@
 
 from libc.math cimport INFINITY, fabs, nextafter
 
+from ..core.double_double cimport DoubleDouble, dd, two_sum
 from ..core.problem cimport Column, Interval, at
 from ..core.scalars cimport clamp, greater, lesser
 from ..core.workspace cimport take_doubles
 from .model cimport parent_in, slopes_at
 
 
-cdef struct UnroundedValue:
-    double nearest
-    double rest  # what rounding to `nearest` has lost
+cdef inline DoubleDouble unrounded_sum(double a, double b) noexcept nogil:
+    """Either may be infinite."""
+    return two_sum(a, b) if fabs(a + b) < INFINITY else dd(a + b)
 
 
-cdef inline UnroundedValue unrounded_sum(double a, double b) noexcept nogil:
-    """By Knuth's two-sum."""
-    cdef double total = a + b
-    if not fabs(total) < INFINITY:
-        return UnroundedValue(total, 0)
-    cdef double part_of_b = total - a
-    return UnroundedValue(total, (a - (total - part_of_b)) + (b - part_of_b))
+cdef inline DoubleDouble lowered_by(DoubleDouble value, double step) noexcept nogil:
+    cdef DoubleDouble difference = unrounded_sum(value.high, -step)
+    return unrounded_sum(difference.high, difference.low + value.low)
 
 
-cdef inline UnroundedValue lowered_by(UnroundedValue value, double step) noexcept nogil:
-    cdef UnroundedValue difference = unrounded_sum(value.nearest, -step)
-    return unrounded_sum(difference.nearest, difference.rest + value.rest)
+cdef inline double rounded_up(DoubleDouble value) noexcept nogil:
+    return nextafter(value.high, INFINITY) if value.low > 0 else value.high
 
 
-cdef inline double rounded_up(UnroundedValue value) noexcept nogil:
-    return nextafter(value.nearest, INFINITY) if value.rest > 0 else value.nearest
-
-
-cdef inline double rounded_down(UnroundedValue value) noexcept nogil:
-    return nextafter(value.nearest, -INFINITY) if value.rest < 0 else value.nearest
+cdef inline double rounded_down(DoubleDouble value) noexcept nogil:
+    return nextafter(value.high, -INFINITY) if value.low < 0 else value.high
 
 
 cdef inline Interval steps_along(const Model* model, int v) noexcept nogil:
@@ -64,17 +56,17 @@ cdef bint narrow_upwards(const Model* model, double* low, double* high) noexcept
     return clash
 
 
-cdef inline UnroundedValue witness_below(
-    UnroundedValue above, Interval steps, double low, double high
+cdef inline DoubleDouble witness_below(
+    DoubleDouble above, Interval steps, double low, double high
 ) noexcept nogil:
     """The value nearest to [low, high] from which one of these steps leads to `above`."""
-    cdef double wanted = clamp(above.nearest, low, high)
-    cdef UnroundedValue least = lowered_by(above, steps.high), most = lowered_by(above, steps.low)
+    cdef double wanted = clamp(above.high, low, high)
+    cdef DoubleDouble least = lowered_by(above, steps.high), most = lowered_by(above, steps.low)
     if wanted < rounded_up(least):
         return least
     if wanted > rounded_down(most):
         return most
-    return UnroundedValue(wanted, 0)
+    return dd(wanted)
 
 
 cdef int make_feasible(Workspace space, Model* model, Curve scratch) except -1 nogil:
@@ -88,18 +80,18 @@ cdef int make_feasible(Workspace space, Model* model, Curve scratch) except -1 n
     cdef double* ceiling = floor + model.n
     cdef double* nearest = floor
     cdef double* rest = ceiling
-    cdef UnroundedValue value
+    cdef DoubleDouble value
     cdef int c, v
     for v in range(model.edges, model.n):
         nearest[v], rest[v] = clamp(0, low[v], high[v]), 0
     for c in range(model.chains - 1, -1, -1):
-        value = UnroundedValue(nearest[model.chain[c].joins], rest[model.chain[c].joins])
+        value = DoubleDouble(nearest[model.chain[c].joins], rest[model.chain[c].joins])
         for v in range(model.chain[c].stop - 1, model.chain[c].start - 1, -1):
             value = witness_below(value, steps_along(model, v), low[v], high[v])
-            nearest[v], rest[v] = value.nearest, value.rest
+            nearest[v], rest[v] = value.high, value.low
 
     for v in range(model.n):
-        value = UnroundedValue(nearest[v], rest[v])
+        value = DoubleDouble(nearest[v], rest[v])
         floor[v] = lesser(at(model.floor, v), rounded_down(value))
         ceiling[v] = greater(at(model.ceiling, v), rounded_up(value))
     model.floor, model.ceiling = Column(floor, 1), Column(ceiling, 1)

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
+from ...core.double_double cimport DoubleDouble, two_sum
 from ...core.loss cimport cost_of, is_quantile, is_squared
 from ...core.problem cimport (
     at,
@@ -161,11 +162,10 @@ cdef inline double most_saved(
 
 
 cdef inline void add_exactly(double* total, double* lost, double term) noexcept nogil:
-    """Knuth's two-sum: what the rounding of the total loses is added to `lost`."""
-    cdef double before = total[0]
-    total[0] = before + term
-    cdef double added = total[0] - before
-    lost[0] += (before - (total[0] - added)) + (term - added)
+    """What the rounding of the total loses is added to `lost`."""
+    cdef DoubleDouble exact = two_sum(total[0], term)
+    total[0] = exact.high
+    lost[0] += exact.low
 
 
 cdef void add_up_bound(BalancedFit* fit, double* lost) noexcept nogil:
