@@ -79,6 +79,7 @@ layers = {
     'mode_search',
     'modes',
     'newton_step',
+    'precise_elimination',
     'pressure_bound',
     'section',
     'solver',

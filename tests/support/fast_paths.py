@@ -12,6 +12,8 @@ from lipreg._kernels.drivers.driver import Driver
 EAGER = SWITCHES["eager"]
 #: With this, a fit is spoilt just before its last check.
 FAULTY = SWITCHES["faulty"]
+#: With this, every smooth fit is made in double-double arithmetic.
+PRECISE = SWITCHES["precise"]
 #: With this, a search for a mode overstates its lower bounds by a thousandth.
 WRONG_BOUNDS = SWITCHES["wrong bounds"]
 NAMES = list(FAST_PATHS)

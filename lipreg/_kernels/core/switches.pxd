@@ -27,6 +27,7 @@ cdef enum FastPath:
 
     USUAL = (1 << 18) - 1
     # For tests only:
+    PRECISE = 1 << 27       # make every smooth fit in double-double arithmetic
     WRONG_BOUNDS = 1 << 28  # overstate the lower bounds in a search for a mode
     EAGER = 1 << 29         # use the fast paths also where they cannot pay, and let them risk more
     FAULTY = 1 << 30        # spoil each fit before its check sees it

@@ -20,4 +20,4 @@ FAST_PATHS = {
     "active set": ACTIVE_SET,
     "section": SECTION,
 }
-SWITCHES = {"eager": EAGER, "faulty": FAULTY, "wrong bounds": WRONG_BOUNDS}
+SWITCHES = {"eager": EAGER, "faulty": FAULTY, "precise": PRECISE, "wrong bounds": WRONG_BOUNDS}

@@ -288,8 +288,20 @@ cdef extern from * nogil:
     # Over an edge at least this long, SMOOTH_TOLERANCE frees a slope by an eighth of FIT_ERROR.
     const double SHORT_EDGE "0x1p-8"
 
+    # A solve in float64 can pass an ulp of a change of slope on to any other slope. If that change
+    # times the longest lever is within this, the values move by half of FIT_ERROR at most.
+    const double SHARPEST_TURN "0x1p18"
+
+    # Beside a lever of 1, float64 may lose the moment of a datum whose lever is under 256 ulps.
+    # The fit then stays flat, so that no sharp turn shows the fault.
+    const double SHORTEST_LEVER "0x1p-44"
+
     # A linear solve errs by a share of its own step. After a step this small that does not count.
     const double SMALL_NEWTON_STEP "0x1p-20"
+
+    # The pressure of a held edge is off by this share, 16 ulps, of the moment that the solve has
+    # cancelled: its step, times the weight and the length of the held stretch.
+    const double PRESSURE_ROUNDING "0x1p-48"
 
     # The weight that holds a node at a value bound, over the total weight. It takes half the
     # digits: two solves bring the node onto its bound, and one with a step of 1 still finds the

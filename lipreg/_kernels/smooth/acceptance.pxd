@@ -4,10 +4,10 @@ from libc.math cimport INFINITY, fabs
 
 from ..core.problem cimport at, stored_count
 from ..core.scalars cimport clamp, greater, lesser
-from ..core.switches cimport FAULTY
-from ..core.tolerances cimport FIT_ERROR, SHORT_EDGE
+from ..core.switches cimport FAULTY, PRECISE
+from ..core.tolerances cimport FIT_ERROR, SHARPEST_TURN, SHORT_EDGE, SHORTEST_LEVER
 from ..core.workspace cimport Workspace
-from .model cimport Curve, Model, miss_at, parent_in
+from .model cimport Curve, Model, lever_of, miss_at, parent_in
 
 
 cdef inline double fineness_between_bounds(const Model* model) noexcept nogil:
@@ -37,6 +37,27 @@ cdef inline double fineness_of(const Model* model) noexcept nogil:
     if model.gaps:
         return lesser(model.shortest, SHORT_EDGE) / SHORT_EDGE
     return fineness_between_bounds(model)
+
+
+cdef inline bint needs_precise_solves(Workspace space, const Model* model) noexcept nogil:
+    """Whether it is known beforehand that no curve from solves in float64 can be trusted."""
+    if space.fast_paths & PRECISE:
+        return True
+    # The longest way that a short edge's slope can go on: in a gap, or from a junction.
+    cdef double way = 1 if model.chains > 1 else model.longest_gap
+    return model.shortest < SHORTEST_LEVER * way
+
+
+cdef inline bint turns_too_sharply(const Model* model, Curve curve) noexcept nogil:
+    """Whether solves in float64 may have spoilt this curve; see precise_elimination.pxd."""
+    cdef double sharpest = 0, lever = 0
+    cdef int c, v
+    for c in range(model.chains):
+        for v in range(model.chain[c].start, model.chain[c].stop):
+            if v > model.chain[c].start:
+                sharpest = greater(sharpest, fabs(curve.slope[v] - curve.slope[v - 1]))
+            lever = greater(lever, lever_of(model, v))
+    return sharpest * lever > SHARPEST_TURN
 
 
 cdef inline bint is_sound(Workspace space, const Model* model, Curve curve) noexcept nogil:

@@ -7,9 +7,10 @@ from ..core.loss cimport set_loss
 from ..core.problem cimport NO_MODE, Column, Interval, Problem, at
 from ..core.scalars cimport clamp, greater, lesser
 from ..core.tolerances cimport HOLDING_WEIGHT, SMALL_NEWTON_STEP, SMOOTH_TOLERANCE
-from ..core.workspace cimport Workspace
+from ..core.workspace cimport Workspace, take_doubles
 from .coarsening cimport BLOCK, coarse_edges, coarsen
-from .elimination cimport NodeStep, Row, find_step, squared_loss_at, take_rows
+from .elimination cimport NodeStep, Row, squared_loss_at, take_rows
+from .faint_pulls cimport harmless_step, has_faint_pulls, may_miss_a_pull
 from .held_values cimport (
     HeldValues,
     HeldValuesOutcome,
@@ -23,6 +24,7 @@ from .held_values cimport (
 )
 from .model cimport cube_of, lever_of, slopes_at, span_of, square_of
 from .needed_bounds cimport list_bounds
+from .precise_elimination cimport solve_rows
 
 cdef enum:
     MOST_LEVELS = 12     # of coarsening, which is checked; each takes one of the scratch slots
@@ -198,15 +200,15 @@ cdef void write_pressures(const Model* model, HeldEdges state) noexcept nogil:
 cdef int find_held_edges(
     Workspace space, const Model* model, HeldEdges state, bint is_guess
 ) except -1 nogil:
-    """Solve until the held edges stay the same, from those in `state`. Say whether they did.
+    """Solve until the held edges stay the same, from the curve in `state`. Say whether they did.
 
     Unless the fit is only a guess, it also goes on until the step is too small to matter.
     """
     cdef SolveOutcome outcome
     cdef HeldValuesOutcome nodes = HeldValuesOutcome(0, 0, True)
     cdef double small_step
+    cdef bint is_settled, was_settled = False
     cdef int v, solves, setbacks = 0, fewest = model.n
-    start_at_bounds(model, state)
     for v in range(model.n):
         pose_row(model, state, v)
     for solves in range(1, MOST_SOLVES + 1):
@@ -214,7 +216,7 @@ cdef int find_held_edges(
             add_loads(model, state)
         if state.values.in_use:
             pose_held_values(model, state.values, state.curve, state.rows)
-        find_step(space, model, state.curve, state.rows)
+        solve_rows(space, model, state.curve, state.rows)
         if state.values.in_use:
             nodes = update_held_values(model, state.values, state.curve, state.rows)
         if state.pressures != NULL and not is_guess:
@@ -225,9 +227,14 @@ cdef int find_held_edges(
         small_step = SMALL_NEWTON_STEP
         if nodes.held > 0:
             small_step = lesser(small_step, state.values.small_step)
-        if outcome.changes == 0:
-            if is_guess or (nodes.exact and outcome.largest_step <= small_step):
-                return True
+        if outcome.changes == 0 and is_guess:
+            return True
+        # Beside gaps, even a small step may need one more, which is then mere rounding.
+        is_settled = outcome.changes == 0 and nodes.exact and outcome.largest_step <= small_step
+        if is_settled and (was_settled or outcome.largest_step <= harmless_step(model)):
+            return True
+        was_settled = is_settled
+
         # Give up early if it seems to cycle.
         setbacks = setbacks + 1 if outcome.changes > fewest + 1 else 0
         fewest = min(fewest, outcome.changes)
@@ -236,6 +243,19 @@ cdef int find_held_edges(
         if nodes.held > FEW_HELD_NODES and solves >= MOST_SOLVES_WITH_NODES:
             break
     return False
+
+
+cdef int find_last_held_edges(Workspace space, const Model* model, HeldEdges state) except -1 nogil:
+    """Those of the fit itself, with the check of `faint_pulls`. Say whether they were found."""
+    if not find_held_edges(space, model, state, False):
+        return False
+    if not may_miss_a_pull(space, model, state.side, state.pressures):
+        return True
+    cdef Model precise = model[0]
+    precise.is_precise = True
+    if model.is_precise or not find_held_edges(space, &precise, state, False):
+        return False
+    return not may_miss_a_pull(space, &precise, state.side, state.pressures)
 
 
 cdef void refine_held_edges(
@@ -328,6 +348,11 @@ cdef int fit_by_active_set(
     cdef HeldEdges state = HeldEdges(curve, rows, loads, NULL, &held_values, pressures)
     state.side = <signed char*>solver.space.take(model.n)
     memset(state.side, 0, model.n)
+    cdef Pressures own_pressures
+    if pressures == NULL and has_faint_pulls(model):  # their check needs them
+        own_pressures.of_slope = take_doubles(solver.space, 2 * <size_t>model.n)
+        own_pressures.of_value = own_pressures.of_slope + model.n
+        state.pressures = &own_pressures
 
     # Coarsen, while that halves the nodes and a plain fit is not yet a good guess.
     cdef bint is_plain = False
@@ -347,12 +372,14 @@ cdef int fit_by_active_set(
 
     # Each level's held edges are the guess for the next, whether or not they came to rest.
     while level > 0:
+        start_at_bounds(&levels[level], state)
         find_held_edges(solver.space, &levels[level], state, True)
         refine_held_edges(&levels[level], &levels[level - 1], state.side)
         if held_values.in_use:
             refine_held_values(&levels[level], &levels[level - 1], &held_values)
         level -= 1
-    cdef bint found = find_held_edges(solver.space, model, state, False)
+    start_at_bounds(model, state)
+    cdef bint found = find_last_held_edges(solver.space, model, state)
     found = found and keeps_value_bounds(model, &held_values, curve)
     solver.space.reset(mark)
     return found

@@ -28,6 +28,7 @@ cdef struct Barrier:
     size_t count           # of the pairs
     double product         # of slack and force: the mean over the pairs that are not active
     double first_residual  # at most what the start's unbalanced forces do on the way to any fit
+    double shortest_chain  # its length, which is all the lever that its data have on its slope
     double fine_unit       # 1 / the tolerance of value bounds and of order
     # A bound could push a gap away for ever. So a gap is pulled to 0, as weakly as a bound pushes.
     double farthest_gap    # about how far from 0 the optimum can have one

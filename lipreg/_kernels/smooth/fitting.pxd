@@ -1,4 +1,6 @@
 # The fit of a model, by whichever method suits it.
+#
+# It is made in float64 if that can be trusted, and otherwise with `precise_elimination`.
 
 from ..core.problem cimport Interval
 from ..core.solver cimport Solver

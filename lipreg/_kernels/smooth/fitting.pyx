@@ -1,4 +1,4 @@
-"""Choosing between the active set and the interior point method."""
+"""Choosing between the active set and the interior point method, and their arithmetic."""
 
 from libc.float cimport DBL_EPSILON
 from libc.string cimport memset
@@ -6,7 +6,7 @@ from libc.string cimport memset
 from ..core.problem cimport Column, at, flattest
 from ..core.switches cimport ACTIVE_SET
 from ..core.tolerances cimport ANCHORING_FACTOR, SMOOTH_TOLERANCE
-from .acceptance cimport is_sound
+from .acceptance cimport is_sound, needs_precise_solves, turns_too_sharply
 from .active_set cimport fit_by_active_set
 from .interior_point cimport fit_by_interior_point
 from .model cimport (
@@ -42,22 +42,40 @@ cdef bint fit_constant(const Model* model, Curve curve) noexcept nogil:
     return True
 
 
-cdef int fit_model(
+cdef int try_methods(
     Solver solver, const Model* model, Curve curve, Pressures* pressures
 ) except -1 nogil:
+    """Say whether either finds a fit that it can accept."""
     if pressures != NULL:
         pressures.error = 0
-    if fit_constant(model, curve):
-        if pressures != NULL:
-            memset(pressures.of_slope, 0, model.n * sizeof(double))
-            memset(pressures.of_value, 0, model.n * sizeof(double))
-        return 0
     if is_least_squares(model) and solver.space.fast_paths & ACTIVE_SET:
         if fit_by_active_set(solver, model, NULL, curve, pressures):
             if is_sound(solver.space, model, curve):
-                return 0
+                return True
         solver.space.fallbacks += 1
     return fit_by_interior_point(solver.space, model, curve, pressures)
+
+
+cdef int fit_model(
+    Solver solver, const Model* model, Curve curve, Pressures* pressures
+) except -1 nogil:
+    if fit_constant(model, curve):
+        if pressures != NULL:
+            pressures.error = 0
+            memset(pressures.of_slope, 0, model.n * sizeof(double))
+            memset(pressures.of_value, 0, model.n * sizeof(double))
+        return 0
+
+    if not needs_precise_solves(solver.space, model):
+        if try_methods(solver, model, curve, pressures) and not turns_too_sharply(model, curve):
+            return 0
+        solver.space.fallbacks += 1
+    cdef Model precise = model[0]
+    precise.is_precise = True
+    if not try_methods(solver, &precise, curve, pressures):
+        with gil:
+            raise RuntimeError("rounding kept lipreg from an exact smooth fit; please report this")
+    return 0
 
 
 cdef bint strays(const Model* model, Curve curve, Interval clear) noexcept nogil:
@@ -128,7 +146,7 @@ cdef int refit_gaps(Solver solver, const Model* model, Curve curve) except -1 no
     # Between two pins, a rigid stretch would leave its rounding to one short edge's slope.
     if not (model.floor.stride or model.ceiling.stride):
         fix_held_slopes(solver.space, &anchored, curve)
-    anchored.first = NULL
+    anchored.first, anchored.is_anchored = NULL, True
     anchored.y, anchored.weight = y, weight
     set_smoothing(&anchored, model.smoothing / (ANCHORING_FACTOR * greatest_height(model)))
     fit_model(solver, &anchored, curve, NULL)

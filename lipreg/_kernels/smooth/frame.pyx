@@ -243,6 +243,7 @@ cdef int make_model(
     add_value_bounds(space, problem, model, frame)
     add_observations(space, problem, exponent_of(heaviest), model, frame)
     add_loss(problem, exponent_of(heaviest), model, frame)
+    model.is_anchored = model.is_precise = False
     return model.observations
 
 

@@ -21,7 +21,7 @@ from ..core.workspace cimport Workspace
 from .model cimport Curve, Model, Pressures
 
 
-# The constraints must be feasible up to rounding. Raises if no fit is accepted. `pressures` is
+# The constraints must be feasible up to rounding. Say whether a fit is accepted. `pressures` is
 # NULL if they are not wanted.
 cdef int fit_by_interior_point(
     Workspace space, const Model* model, Curve curve, Pressures* pressures

@@ -58,6 +58,7 @@ cdef struct Model:
     const double* weight
     int observations  # before pooling
     double pure_error
+    bint is_anchored   # the data are the values of a robust fit, of which only the objective counts
     # Half the derivative of a robust loss is residual / compliance, clamped to these heights.
     double compliance
     double height[2]
@@ -66,6 +67,7 @@ cdef struct Model:
     double shortest  # the least length
     bint gaps        # some node has no observation
     double longest_gap  # along a chain, between observed nodes or beyond the last; else 0
+    bint is_precise     # its solves are made in double-double arithmetic
     # Set by `set_smoothing`:
     double smoothing
     double ridge    # a weight, too small to move anything, that flattens an undetermined chain
@@ -115,6 +117,8 @@ cdef inline double least_force(const Model* model) noexcept nogil:
 cdef inline double least_smoothing(const Model* model) noexcept nogil:
     """Less would give the same fit, and only strain the range of float64."""
     cdef double felt = least_force(model) * cube_of(model.shortest)
+    if model.longest_gap > 0:  # which magnifies what the smoothing moves beside it
+        felt *= model.shortest / model.longest_gap
     return greater(LEAST_SMOOTHING_SHARE * felt, LEAST_SMOOTHING)
 
 

@@ -16,9 +16,10 @@ from .barrier cimport (
     pull_against_step,
     pull_of,
 )
-from .elimination cimport Quadratic, Terms, find_step, squared_loss_at
+from .elimination cimport Quadratic, Terms, squared_loss_at
 from .model cimport Model, is_least_squares, square_of
 from .needed_bounds cimport BOUND_KINDS, VALUE_FLOOR, has_bound
+from .precise_elimination cimport solve_rows
 
 
 cdef struct ObservationState:
@@ -181,7 +182,7 @@ cdef int solve_for_target(
     Workspace space, const Barrier* barrier, double target, StepSummary* summary
 ) except -1 nogil:
     pose_rows(barrier, target)
-    find_step(space, &barrier.model, barrier.curve, barrier.rows)
+    solve_rows(space, &barrier.model, barrier.curve, barrier.rows)
     summary[0] = read_rows(barrier, target)
     return count_work(space, barrier.count)
 

@@ -37,6 +37,15 @@ cdef double find_farthest_gap(const Model* model) noexcept nogil:
     return steepest * steepest if model.chains > 1 else steepest
 
 
+cdef double find_shortest_chain(const Model* model) noexcept nogil:
+    """Its length, or 1. Nothing resists a straight chain, however steep."""
+    cdef double shortest = 1
+    cdef int c
+    for c in range(model.chains):
+        shortest = lesser(shortest, span_of(model, model.chain[c]))
+    return shortest
+
+
 cdef int make_barrier(
     Workspace space, const Model* model, Curve curve, Barrier* barrier
 ) except -1 nogil:
@@ -50,6 +59,7 @@ cdef int make_barrier(
     barrier.count = count_pairs(model, barrier.bounds)
     barrier.pairs = <SlackPair*>space.take(barrier.count * sizeof(SlackPair))
     barrier.farthest_gap = find_farthest_gap(model) if model.gaps else 1
+    barrier.shortest_chain = find_shortest_chain(model)
     return 0
 
 
@@ -60,15 +70,6 @@ cdef void start_flattest(const Model* model, Curve curve) noexcept nogil:
     memset(curve.slope, 0, model.n * sizeof(double))
     for v in range(model.edges):
         curve.slope[v] = flattest(slopes_at(model, v))
-
-
-cdef double shortest_chain(const Model* model) noexcept nogil:
-    """Its length, or 1. Nothing resists a straight chain, however steep."""
-    cdef double shortest = 1
-    cdef int c
-    for c in range(model.chains):
-        shortest = lesser(shortest, span_of(model, model.chain[c]))
-    return shortest
 
 
 cdef inline double first_slack(const Barrier* barrier, int v, int kind) noexcept nogil:
@@ -111,7 +112,7 @@ cdef void start_barrier(Barrier* barrier, int kind) noexcept nogil:
         gap += model.smoothing
     barrier.product = ldexp(gap / model.n, FORCEFUL_EXPONENT if kind == FORCEFUL_START else 0)
     # The shortest chain may have to reach the farthest gap.
-    cdef double steepest = barrier.farthest_gap / shortest_chain(model)
+    cdef double steepest = barrier.farthest_gap / barrier.shortest_chain
     barrier.first_residual = barrier.product * model.n * steepest
     barrier.gap_scale = barrier.farthest_gap if kind == WIDE_START else 1
     barrier.left_pull = 0
