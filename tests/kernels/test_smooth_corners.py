@@ -338,6 +338,8 @@ def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
         pytest.param(2000110037, id="a short tributary that must reach a far gap"),
         pytest.param(1000098728, id="a fill value whose tie a far gap decides"),
         pytest.param(2000219469, id="a fill value whose pull ties across a gap"),
+        pytest.param(2000202715, id="a gap whose fit stalls in float64"),
+        pytest.param(788734516077, id="a stiff bend between two short edges"),
     ],
 )
 def test_rare_corners(seed):

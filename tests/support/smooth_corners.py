@@ -43,6 +43,11 @@ class SmoothCorner:
         return SmoothProblem(problem, self.lengths, self.smoothing)
 
 
+def as_positions_give(lengths):
+    """The lengths of a path, once they have been summed to positions. The root's is not used."""
+    return np.append(np.diff(np.append(0, np.cumsum(lengths[:-1]))), 1)
+
+
 def draw_lengths(dice, parent, on_path):
     rng, n = dice.rng, len(parent)
     lengths = rng.uniform(0.2, 2, n) if rng.random() < 0.5 else np.ones(n)
@@ -56,9 +61,7 @@ def draw_lengths(dice, parent, on_path):
     )
     lengths = np.where(rng.random(n) < 0.4, factor * lengths, lengths)
     lengths[rng.choice(np.flatnonzero(parent >= 0))] = 1
-    if on_path:  # those that the positions really give
-        lengths = np.append(np.diff(np.append(0, np.cumsum(lengths[:-1]))), 1)
-    return lengths
+    return as_positions_give(lengths) if on_path else lengths
 
 
 def draw_value_bounds(dice, n, must_rise):
@@ -163,6 +166,21 @@ def allowance(smooth, values, slopes):
     return at_stake * Decimal("1e-9") + rounding + Decimal("1e-40")
 
 
+def magnified_rounding(smooth, values):
+    """How far the exact fit itself moves when the data and the lengths change by 16 ulps.
+
+    Beside a near tie that can be the whole range, in a gap. The manual promises no more there.
+    """
+    rng, problem, moves = np.random.default_rng(0), smooth.problem, []
+    for _ in range(8):
+        shifts, stretches = rng.choice([-16 * EPS, 16 * EPS], (2, len(values)))
+        y = problem.y + shifts * np.abs(problem.y[problem.weights > 0]).max()
+        lengths = smooth.lengths * (1 + stretches)
+        nearby = SmoothProblem(replace(problem, y=y), lengths, smooth.smoothing)
+        moves.append(np.abs(nearby.solve(values)[0] - values))
+    return np.max(moves, axis=0)
+
+
 def judge(corner):
     """Raise AssertionError unless the fit is right."""
     fit, p = corner.fit(), corner.problem
@@ -187,8 +205,11 @@ def judge(corner):
     assert abs(error) <= margin, f"the objective is off by {error:.2g}, of {margin:.2g} allowed"
     if p.loss == Loss():
         both = np.append(p.y[seen], values)
-        error = np.abs(fit.values - values).max()
-        assert error <= 1e-9 * np.ptp(both) + 16 * EPS * np.abs(both).max(), f"off by {error:.2g}"
+        errors = np.abs(fit.values - values)
+        tolerance = 1e-9 * np.ptp(both) + 16 * EPS * np.abs(both).max()
+        if errors.max() > tolerance:
+            tolerance += np.where(seen, 0, magnified_rounding(smooth, values))
+        assert (errors <= tolerance).all(), f"off by {errors.max():.2g}"
     if fit.mode is not None:
         for mode in range(len(seen)):
             rival = corner.smooth(mode).solve(corner.fit(mode=mode).values)[2]

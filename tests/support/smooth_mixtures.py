@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import mixtures
 import numpy as np
-from fast_paths import ALL, allowing
+from fast_paths import ALL, PRECISE, allowing
 from likelihood_oracle import Likelihood
 from oracles import EPS, Loss, assert_feasible, shortfall
 from smooth_oracles import SmoothProblem
@@ -231,10 +231,11 @@ def judge(mixture):
             if rival is not None:
                 margin = allowance(*usual) + allowance(*rival)
                 assert objective <= rival[0].objective(*rival[1:]) + margin, f"{mode} is better"
-    plain = attempt(mixture, 0, **fixed)
     extent = mixtures.spread(smooth.problem.clipped(values), values)[0]
-    if np.abs(plain[1] - values).max() > 1e-12 * extent:  # or else only the slopes can differ
-        assert is_as_good(plain, values, objective), "the fast path disagrees"
+    for switches, name in (0, "the interior point method"), (ALL | PRECISE, "double-double"):
+        other = attempt(mixture, switches, **fixed)
+        if np.abs(other[1] - values).max() > 1e-12 * extent:  # or else only the slopes can differ
+            assert is_as_good(other, values, objective), f"{name} disagrees"
     if n <= EXACT:
         best, _, least = smooth.solve(values)
         assert is_as_good(usual, best, least), "the oracle disagrees"

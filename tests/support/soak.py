@@ -18,6 +18,7 @@ from collections import Counter
 import corners
 import graph_mixtures
 import mixtures
+import near_ties
 import smooth_corners
 import smooth_mixtures
 
@@ -29,6 +30,7 @@ KINDS = {
     "smooth": smooth_mixtures,
     "corners": corners,
     "smooth-corners": smooth_corners,
+    "near-ties": near_ties,
 }
 
 
