@@ -106,6 +106,7 @@ def smooth():
             "isotonic/curve/free/L=0.001": "averaging 1,000, no slope bound",
             "isotonic/curve/L=1e-5": "averaging 10",
             "isotonic/curve/free/L=auto": '`"auto"`',
+            "isotonic/curve/near tie/L=0.03": "a near tie beside a gap",
             "unimodal/bump/L=0.03": "a peak",
             "tree_isotonic/streams": "a quantile of 100,000 stream cells",
         }

@@ -211,6 +211,11 @@ def call(case, n):
     if workload == "curve":
         x, y = curve(n)
         options = {} if "free" in variants else {"max_slope": "auto" if "auto" in variants else 2}
+        if "near tie" in variants:  # of two points that are an ulp apart, before an outage
+            start = n // 3
+            x[start - 1] = np.nextafter(x[start - 2], 1)
+            y[start : start + n // 10] = np.nan
+            options["nan_policy"] = "omit"
         return partial(lipreg.isotonic, y, x=x, **options, **smoothing(variants, n, 1))
     if workload == "streams":
         y, forest = streams(n)
@@ -349,6 +354,7 @@ GRAPHS = [
 SMOOTH = [
     *(f"isotonic/curve/L={share}" for share in ("0.03", "0.001", "1e-4", "1e-5", "1e-6")),
     *(f"isotonic/curve/free/L={share}" for share in ("0.001", "auto")),
+    "isotonic/curve/near tie/L=0.03",
     *(f"{name}/bump/L={share}" for name in ("isotonic", "unimodal") for share in ("0.03", "1e-4")),
     "tree_isotonic/streams",
 ]
