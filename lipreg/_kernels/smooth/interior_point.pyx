@@ -213,13 +213,10 @@ cdef void write_pressures(const Barrier* barrier, Pressures* pressures) noexcept
 
 
 cdef int attempt_fit(Workspace space, Barrier* barrier, double fineness) except -1 nogil:
-    """Follow the path from each start, boldly and then warily. Say whether a curve is sound.
-
-    In float64 only the usual start is tried. Where that fails, more digits are the likelier cure.
-    """
-    cdef int attempt, starts = START_KINDS if barrier.model.is_precise else 1
+    """Follow the path from each start, boldly and then warily. Say whether a curve is sound."""
+    cdef int attempt
     barrier.fine_unit = 1 / (SMOOTH_TOLERANCE * fineness)
-    for attempt in range(2 * starts):
+    for attempt in range(2 * START_KINDS):
         start_barrier(barrier, attempt // 2)
         if follow_path(space, barrier, attempt % 2 == 1):
             if is_sound(space, &barrier.model, barrier.curve):
@@ -228,38 +225,27 @@ cdef int attempt_fit(Workspace space, Barrier* barrier, double fineness) except 
     return False
 
 
-cdef int attempt_coarser_fits(
-    Workspace space, const Model* model, Barrier* barrier
-) except -1 nogil:
-    """Rounding can put a fine tolerance out of reach. Give those up in turn, until a fit is found.
-
-    First goes what only gaps ask for, of the slopes and then of the values. At last goes all of it:
-    pins that lie along a slope bound agree with it only up to rounding.
-    """
-    cdef double[3] fineness = [fineness_of(model), 1, 1]
-    cdef int k
-    if model.bounded:
-        fineness[1] = fineness_between_bounds(model)
-    if model.longest_gap > 0:
-        barrier.model.longest_gap = 0
-        set_smoothing(&barrier.model, model.smoothing)
-        if attempt_fit(space, barrier, fineness[0]):
-            return True
-    for k in range(1, 3):
-        if fineness[k] > fineness[k - 1] and attempt_fit(space, barrier, fineness[k]):
-            return True
-    return False
-
-
 cdef int fit_by_interior_point(
     Workspace space, const Model* model, Curve curve, Pressures* pressures
 ) except -1 nogil:
     cdef Barrier barrier
-    cdef int mark = space.mark()
+    cdef int k, mark = space.mark()
     make_barrier(space, model, curve, &barrier)
-    cdef bint is_found = attempt_fit(space, &barrier, fineness_of(model))
-    if not is_found and model.is_precise:
-        is_found = attempt_coarser_fits(space, model, &barrier)
+
+    # Rounding can put a fine tolerance out of reach. Then give up first what only gaps ask for, of
+    # the slopes and then of the values. At last give up all of it: pins that lie along a slope
+    # bound agree with it only up to rounding.
+    cdef double[3] fineness = [fineness_of(model), 1, 1]
+    if model.bounded:
+        fineness[1] = fineness_between_bounds(model)
+    cdef bint is_found = attempt_fit(space, &barrier, fineness[0])
+    if not is_found and model.longest_gap > 0:
+        barrier.model.longest_gap = 0
+        set_smoothing(&barrier.model, model.smoothing)
+        is_found = attempt_fit(space, &barrier, fineness[0])
+    for k in range(1, 3):
+        if not is_found and fineness[k] > fineness[k - 1]:
+            is_found = attempt_fit(space, &barrier, fineness[k])
     if is_found and pressures != NULL:
         write_pressures(&barrier, pressures)
     space.reset(mark)

@@ -1,10 +1,10 @@
 """Pooling the sums of pressures, from each end of a path."""
 
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
 
 from ..core.problem cimport Column, Interval, at, reversed_step
 from ..core.scalars cimport greater, lesser
-from ..core.tolerances cimport PRESSURE_BOUND_ROUNDING, PRESSURE_SUM_ROUNDING
+from ..core.tolerances cimport PRESSURE_BOUND_ROUNDING
 from ..core.workspace cimport count_work
 from .model cimport slopes_at, square_of, stiffness_at
 
@@ -64,16 +64,6 @@ cdef inline void merge_pools(const PressurePool* before, PressurePool* pool) noe
     pool.shortfall = before.shortfall
 
 
-cdef inline double cost_of_bends(const PressurePool* pool) noexcept nogil:
-    """Of bearing the difference of the new sum from the known ones, and the rounding of those.
-
-    With little smoothing, even a pressure that is lost in a sum can cost much.
-    """
-    cdef double cost = pool.spread + pool.weight * square_of(pool.level - pool.mean)
-    cdef double rounding = pool.weight * square_of(PRESSURE_SUM_ROUNDING * pool.mean)
-    return cost + 2 * sqrt(cost * rounding) + rounding
-
-
 cdef inline int push_pool(
     PressurePool* pools, int top, PressurePool pool, double next_shortfall
 ) noexcept nogil:
@@ -93,7 +83,7 @@ cdef inline int push_pool(
     pool.gain = BoundGain(0, 0)
     if top >= 0:
         pool.gain = with_term(pools[top].gain, 2 * pool.shortfall * (pool.level - pools[top].level))
-    pool.gain = with_term(pool.gain, -cost_of_bends(&pool))
+    pool.gain = with_term(pool.gain, -pool.spread - pool.weight * square_of(pool.level - pool.mean))
     pools[top + 1] = pool
     return top + 1
 
