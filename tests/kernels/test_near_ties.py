@@ -74,6 +74,13 @@ class TestSharpTurns:
         judge_path(problem, [1, 1, 2e-14, 1], 7e-36, method, "unimodal")
 
 
+def test_modes_that_tie_on_a_floor_take_few_fits_under_faint_smoothing():
+    y = np.random.default_rng(0).normal(size=400)
+    options = {"valley": True, "y_min": 0.8, "loss": "huber", "delta": 0.1, "smoothing": 1e-29}
+    fit = lipreg.unimodal(y, **options)
+    assert fit._visits < 5 * lipreg.unimodal(y, mode=fit.mode, **options)._visits
+
+
 class TestShortLevers:
     @pytest.mark.parametrize("short", [1e-12, 1.9e-19, 1e-28])
     def test_a_datum_beside_a_pin_tilts_the_line(self, short, method):

@@ -3,6 +3,8 @@
 # It needs only the operations of IEEE 754, each rounded once, so all systems give the same bits.
 # An infinite term gives NaN, and so does a factor beyond 2**996.
 
+from libc.math cimport INFINITY, nextafter
+
 cdef extern from * nogil:
     const double VELTKAMP_FACTOR "134217729.0"  # 2**27 + 1, which cuts a double's digits in half
 
@@ -36,6 +38,14 @@ cdef inline DoubleDouble two_product(double a, double b) noexcept nogil:
 
 cdef inline DoubleDouble dd(double a) noexcept nogil:
     return DoubleDouble(a, 0)
+
+
+cdef inline double rounded_up(DoubleDouble value) noexcept nogil:
+    return nextafter(value.high, INFINITY) if value.low > 0 else value.high
+
+
+cdef inline double rounded_down(DoubleDouble value) noexcept nogil:
+    return nextafter(value.high, -INFINITY) if value.low < 0 else value.high
 
 
 cdef inline DoubleDouble dd_add(DoubleDouble a, DoubleDouble b) noexcept nogil:

@@ -352,9 +352,6 @@ cdef extern from * nogil:
     # ROBUST_MODE_TIE, and far more than the pressures' own error.
     const double PRESSURE_BOUND_ROUNDING "0x1p-36"
 
-    # The share of a sum of pressures that the last few additions may have lost: 16 ulps.
-    const double PRESSURE_SUM_ROUNDING "0x1p-48"
-
     # While gaps are fitted again, the weights are this many times the forces of the loss. So an
     # observed node moves by an ulp at most.
     const double ANCHORING_FACTOR "0x1p52"

@@ -1,8 +1,8 @@
 """Passing intervals of values up the chains, and one curve down."""
 
-from libc.math cimport INFINITY, fabs, nextafter
+from libc.math cimport INFINITY, fabs
 
-from ..core.double_double cimport DoubleDouble, dd, two_sum
+from ..core.double_double cimport DoubleDouble, dd, rounded_down, rounded_up, two_sum
 from ..core.problem cimport Column, Interval, at
 from ..core.scalars cimport clamp, greater, lesser
 from ..core.workspace cimport take_doubles
@@ -17,14 +17,6 @@ cdef inline DoubleDouble unrounded_sum(double a, double b) noexcept nogil:
 cdef inline DoubleDouble lowered_by(DoubleDouble value, double step) noexcept nogil:
     cdef DoubleDouble difference = unrounded_sum(value.high, -step)
     return unrounded_sum(difference.high, difference.low + value.low)
-
-
-cdef inline double rounded_up(DoubleDouble value) noexcept nogil:
-    return nextafter(value.high, INFINITY) if value.low > 0 else value.high
-
-
-cdef inline double rounded_down(DoubleDouble value) noexcept nogil:
-    return nextafter(value.high, -INFINITY) if value.low < 0 else value.high
 
 
 cdef inline Interval steps_along(const Model* model, int v) noexcept nogil:

@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from ..core.double_double cimport rounded_down, two_sum
 from ..core.problem cimport Column, Interval, at, reversed_step
 from ..core.scalars cimport greater, lesser
 from ..core.tolerances cimport PRESSURE_BOUND_ROUNDING
@@ -121,7 +122,8 @@ cdef void scan_side(
         if pressure < 0 and bounds.high - slope < slope - bounds.low:
             of_steep_edges = with_term(of_steep_edges, 2 * pressure * (bounds.high - slope))
         else:
-            known_sum += pressure
+            # With faint smoothing, even a pull that is less than an ulp of the sum can cost much.
+            known_sum = rounded_down(two_sum(known_sum, pressure))
 
         side.gain.total = pools[top].gain.total + of_steep_edges.total
         side.gain.size = pools[top].gain.size + of_steep_edges.size
