@@ -5,9 +5,11 @@
 # a radius about the bulk of the data, and a fit that keeps well clear of it is the true one.
 #
 # A fit that follows an outlier is made again at the next radius. The vertices that stayed near the
-# bulk keep their finer values, where `joining` allows that. A smooth fit cannot be joined. It is
-# taken whole from the widest radius, unless it has come back from the outlier there. Then the two
-# fits tie, as nearly as the wider radius can tell, and only the one before has digits to show.
+# bulk keep their finer values, where `joining` allows that.
+#
+# Smooth fits cannot be joined, so the last one is taken whole. But if the outlier's pull nearly
+# ties with the others, that fit may have come back to the bulk, whose digits so wide a radius has
+# lost. Then the fit of the radius before is taken: it is as good, and accurate beside its own size.
 #
 # Clipping makes a mode seem worse if its fit reaches the radius, and changes the loss of any other
 # by one constant. So the best mode wins at the first radius that holds its fit. The winners at all
