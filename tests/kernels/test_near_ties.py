@@ -67,6 +67,15 @@ class TestSharpTurns:
         problem = problem_of([0, 1, 3, 0, 0, 6, 7], weights=np.array([1, 1, 1, 0, 0, 1, 1]), **FREE)
         judge_path(problem, [1.2, 0.47, 1, 1.13, 4.4e-16, 0.22], 1e-47, 0)
 
+    @pytest.mark.parametrize("short", [1e-20, 1.4637679935504474e-27])
+    def test_a_line_across_gaps_that_end_in_a_short_edge(self, short, method):
+        lengths = np.array([0.78, 1.37, 1, 1.7, 1.85, short, 1])
+        forest, x = lipreg.Forest(path(7), lengths), np.append(0, np.cumsum(lengths[:-1]))
+        y = np.where(np.isin(np.arange(7), [1, 6]), 1.3 - 0.47 * x, nan)
+        fit = lipreg.tree_isotonic(y, forest, min_slope=-inf, smoothing=1e-65, nan_policy="omit")
+        assert_allclose(fit.values, 1.3 - 0.47 * x, rtol=0, atol=1e-9)
+        assert_allclose(fit.slopes, -0.47, rtol=1e-9)
+
     def test_one_does_not_hide_a_better_mode(self, method):
         """The mode in the gap saves a bend, whose pressure is lost in a sum with those before."""
         options = {"least": 0.25, "most": inf, "weights": np.arange(5) < 4, "floor": -0.375}

@@ -10,6 +10,7 @@ from ..core.tolerances cimport (
     LEAST_STRAIN,
     PULL_ROUNDING,
     ROBUST_GAP,
+    SHARPEST_TURN,
     SMALL_NEWTON_STEP,
     SMOOTH_TOLERANCE,
     SQUARED_GAP,
@@ -22,6 +23,7 @@ from .model cimport (
     greatest_height,
     is_least_squares,
     least_force,
+    lever_of,
     objective_of,
     set_smoothing,
 )
@@ -111,6 +113,21 @@ cdef bint is_small_step(const Barrier* barrier) noexcept nogil:
     return largest <= SMALL_NEWTON_STEP * magnitude
 
 
+cdef bint undoes_steep_slope(const Barrier* barrier) noexcept nogil:
+    """Whether the step in the rows cancels a slope so steep that its rounding would stay behind.
+
+    The pull on a gap can give a short edge such a slope, while the values hardly show it.
+    """
+    cdef double step
+    cdef int v
+    for v in range(barrier.model.edges):
+        step = barrier.rows[v].step.slope
+        if fabs(step) * lever_of(&barrier.model, v) > SHARPEST_TURN:
+            if fabs(step) > fabs(barrier.curve.slope[v] + step):
+                return True
+    return False
+
+
 cdef bint ends_the_path(
     const Barrier* barrier, const StepSummary* predictor, double infeasibility
 ) noexcept nogil:
@@ -153,6 +170,7 @@ cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nog
     """Say whether it reached the optimum. If `wary`, keep near to the path, with short steps."""
     cdef double target, share, shrink, margin, infeasibility = 1
     cdef StepSummary predictor, corrector
+    cdef bint is_polished
     cdef int _, polished = 0, steps = MOST_NEWTON_STEPS + <int>sqrt(barrier.model.n)
     if wary:
         steps *= WARY_FACTOR
@@ -162,7 +180,8 @@ cdef int follow_path(Workspace space, Barrier* barrier, bint wary) except -1 nog
         if not (predictor.gap[0] + fabs(predictor.total) + predictor.overshoot < INFINITY):
             return False
         if ends_the_path(barrier, &predictor, infeasibility):
-            if predictor.strain <= LEAST_STRAIN or polished == POLISHING_STEPS:
+            is_polished = predictor.strain <= LEAST_STRAIN and not undoes_steep_slope(barrier)
+            if is_polished or polished == POLISHING_STEPS:
                 if is_least_squares(&barrier.model):
                     take_newton_step(barrier, 1)
                 return True
