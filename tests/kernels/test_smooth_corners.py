@@ -340,6 +340,7 @@ def test_an_outage_adds_little_work_to_a_robust_fit(outage, loss):
         pytest.param(2000219469, id="a fill value whose pull ties across a gap"),
         pytest.param(2000202715, id="a gap whose fit stalls in float64"),
         pytest.param(788734516077, id="a stiff bend between two short edges"),
+        pytest.param(130828116868, id="a short edge in a rigid stretch from floor to ceiling"),
     ],
 )
 def test_rare_corners(seed):

@@ -131,6 +131,18 @@ cdef int fix_held_slopes(Workspace space, Model* model, Curve curve) except -1 n
     return 0
 
 
+cdef bint may_be_wedged(const Model* model, Curve curve) noexcept nogil:
+    """Whether a stretch of the curve may lie between a floor and a ceiling, and meet both."""
+    if model.floor.stride or model.ceiling.stride:
+        return True
+    cdef bint meets_floor = False, meets_ceiling = False
+    cdef int v
+    for v in range(model.n):
+        meets_floor |= curve.value[v] <= at(model.floor, v) + SMOOTH_TOLERANCE
+        meets_ceiling |= curve.value[v] >= at(model.ceiling, v) - SMOOTH_TOLERANCE
+    return meets_floor and meets_ceiling
+
+
 cdef int refit_gaps(Solver solver, const Model* model, Curve curve) except -1 nogil:
     """By least squares, with weights so large that the forces of the loss move no observed node."""
     cdef int v, k, mark = solver.space.mark()
@@ -143,8 +155,8 @@ cdef int refit_gaps(Solver solver, const Model* model, Curve curve) except -1 no
 
     # Less smoothing does what greater weights would, and keeps the model's scale.
     cdef Model anchored = model[0]
-    # Between two pins, a rigid stretch would leave its rounding to one short edge's slope.
-    if not (model.floor.stride or model.ceiling.stride):
+    # Between two value bounds, a rigid stretch would leave its rounding to one short edge's slope.
+    if not may_be_wedged(model, curve):
         fix_held_slopes(solver.space, &anchored, curve)
     anchored.first, anchored.is_anchored = NULL, True
     anchored.y, anchored.weight = y, weight
